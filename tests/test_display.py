@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import evtlearn as evt
-from evtlearn._core.display import row_texts, value_label
+from evtlearn._core.display import row_texts
+from evtlearn.inputs.observations import value_label
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,12 @@ _FILL_VALUE = 1e19  # netCDF and GRIB mark empty cells with numbers beyond this
 
 def as_floats(values: Values, name: str = "the data") -> Array:
     """Convert to float64, with NaN for every kind of missing value. May share memory."""
-    if getattr(getattr(values, "dtype", None), "kind", "f") in "Mmc":
-        raise DataError(f"{name} must be real numbers, not {values.dtype}: pass the measurements.")
+    kinds = (
+        set(values.dtypes) if isinstance(values, pd.DataFrame) else [getattr(values, "dtype", 0)]
+    )
+    for kind in kinds:
+        if getattr(kind, "kind", "f") in "Mmc":
+            raise DataError(f"{name} must be real numbers, not {kind}: pass the measurements.")
     try:
         if isinstance(values, pd.Series | pd.DataFrame):
             return values.to_numpy(dtype=float, na_value=np.nan)
@@ -108,7 +112,12 @@ def far_outside(x: Values, low: Values, high: Values) -> Values:
 
 def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
     """Require one of the listed options."""
-    if not any(type(value) is type(choice) and value == choice for choice in choices):
+
+    def plain(each: Any) -> Any:
+        return each.item() if isinstance(each, np.generic) else each
+
+    value = plain(value)
+    if not any(isinstance(value, type(plain(choice))) and value == choice for choice in choices):
         raise DataError(f"{name}={value!r} is not one of {', '.join(map(repr, choices))}.")
 
 
@@ -130,6 +139,13 @@ def check_positive(name: str, value: Values) -> None:
     number = as_floats(value, name)
     if not ((number > 0) & (number < np.inf)).all():
         raise DataError(f"{name} must be positive and finite, but is {value}.")
+
+
+def check_number(name: str, value: Any) -> None:
+    """Require one finite number above zero."""
+    if np.ndim(value) or isinstance(value, str | bool):
+        raise DataError(f"{name} must be one number, but is {value!r}.")
+    check_positive(name, value)
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:

@@ -6,8 +6,6 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
-
 
 class Tabular:
     """A result that shows as a heading, a table and some notes."""
@@ -42,15 +40,8 @@ def table_texts(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([row_texts(row) for _, row in table.iterrows()], table.index, table.columns)
 
 
-def units_of(x: Values) -> str | None:
-    """Return the units that a Series carries, if any."""
-    units = getattr(x, "attrs", {}).get("units")
-    return units.get(getattr(x, "name", None)) if isinstance(units, dict) else units
-
-
-def value_label(x: Values) -> str:
-    """Name the values for a plot, with their units if the Series carries them."""
-    name, units = getattr(x, "name", None), units_of(x)
+def axis_label(name: object, units: str | None) -> str:
+    """Name some values for a plot, with their units if they have any."""
     label = "value" if name is None else str(name)
     if units and not label.endswith((f"({units})", f"[{units}]")):
         label = f"{label} ({units})"

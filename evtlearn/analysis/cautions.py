@@ -5,9 +5,7 @@ import pandas as pd
 
 from evtlearn._core.display import row_texts
 from evtlearn.analysis.findings import Findings
-from evtlearn.analysis.models import holds_maxima
 from evtlearn.readers.screening import label_text
-from evtlearn.series.record import has_times
 
 
 def cautions(found: Findings) -> list[str]:
@@ -15,7 +13,7 @@ def cautions(found: Findings) -> list[str]:
     main, other, coverage, settings = found.main, found.other, found.coverage, found.settings
     levels, trend, said = main.return_levels, found.trend, _filled_gaps(found)
     sign, longest = -1 if settings.lower else 1, levels.index.max()
-    if not has_times(found.series) and settings.per_year is None:
+    if found.kind == "maxima" and not (found.dated or settings.per_year or found.source.extremes):
         said.append("The values have no dates, so each was taken as one year's extreme.")
     if main.years < 25:
         said.append(f"The fit rests on only {main.years:.0f} years, which say little about a tail.")
@@ -50,7 +48,7 @@ def cautions(found: Findings) -> list[str]:
         )
     if settings.block not in ("year", "water_year"):
         said.append("Blocks shorter than a year are taken to be alike, which seasons seldom are.")
-    if other is not None:
+    if other is not None and longest in other.return_levels.index:
         ours, theirs = levels.loc[longest], other.return_levels.loc[longest]
         if not ours["lower"] <= theirs["estimate"] <= ours["upper"]:
             said.append(
@@ -65,7 +63,9 @@ def _filled_gaps(found: Findings) -> list[str]:
     """Point out what may be gaps written as numbers, which lower a level and narrow its limits."""
     observed = found.series.dropna().sort_index(kind="stable")
     values, remedy = observed.to_numpy(), "If that is a gap, mark it as missing in the data"
-    if holds_maxima(found.series, found.settings):
+    if found.kind == "peaks":
+        return []
+    if found.kind == "maxima":
         zeros = observed.index[values == 0]
         if found.settings.lower or values.min() < 0 or not len(zeros):
             return []

@@ -8,7 +8,6 @@ import numpy as np
 from evtlearn.analysis.findings import Findings
 from evtlearn.analysis.models import Branch
 from evtlearn.readers.screening import label_text
-from evtlearn.series.record import has_times
 
 FORMAT = 1
 
@@ -35,7 +34,7 @@ def document(found: Findings) -> dict[str, Any]:
 
 
 def _record(found: Findings) -> dict[str, Any]:
-    observed, blocks, dated = found.series.dropna(), found.coverage, has_times(found.series)
+    observed, blocks, dated = found.series.dropna(), found.coverage, found.dated
     return {
         "start": label_text(observed.index.min()) if dated else None,
         "end": label_text(observed.index.max()) if dated else None,

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.display import value_label
 from evtlearn.analysis.findings import Findings
+from evtlearn.inputs.dates import times_of
 from evtlearn.plots.style import COLOURS, use_style
-from evtlearn.series.record import has_times
 from evtlearn.univariate import TailFit, ThresholdFit
 
 _STRIPS = 1500
@@ -21,8 +20,12 @@ _STRIPS = 1500
 def record_figure(found: Findings) -> bytes:
     """Draw the record with each block's extreme, above the share of each block observed."""
     series, table = found.series, found.coverage
-    if has_times(series):
+    if found.dated:
         series = series.set_axis(_as_times(series.index)).sort_index()
+    elif found.kind == "record" or not found.source.labels.numeric:
+        series = series.reset_index(drop=True)
+        table = table.assign(time=_middles(len(series), len(table)))
+        table = table.reset_index(drop=True)
     with _canvas((9, 4.2)) as (figure, picture):
         top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 1])
         if len(series) > len(table):
@@ -41,7 +44,7 @@ def record_figure(found: Findings) -> bytes:
         ):
             if len(part := table[table["kept"] == kept].dropna()):
                 top.plot(
-                    _as_times(part["time"]),
+                    _as_times(part["time"]) if found.dated else part["time"],
                     part["value"],
                     marker,
                     color=COLOURS[colour],
@@ -50,16 +53,16 @@ def record_figure(found: Findings) -> bytes:
         for branch in found.branches.values():
             if isinstance(branch.fit, ThresholdFit):
                 top.axhline(branch.fit.threshold, color=COLOURS["green"], label="threshold")
-        top.set_ylabel(value_label(series))
+        top.set_ylabel(found.source.label)
         top.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
         where = table.index
         if isinstance(where, pd.PeriodIndex):
             where = where.start_time + (where.end_time - where.start_time) / 2
         elif len(series) > len(table):
-            where = (np.arange(len(table)) + 0.5) * len(series) / len(table)
+            where = _middles(len(series), len(table))
         colours = np.where(table["kept"], COLOURS["blue"], COLOURS["red"])
         bottom.scatter(where, 100 * table["coverage"], s=10, c=colours)
-        bottom.set(ylabel="observed (%)", ylim=(-8, 108), xlabel="" if has_times(series) else "row")
+        bottom.set(ylabel="observed (%)", ylim=(-8, 108), xlabel="" if found.dated else "row")
     return picture.getvalue()
 
 
@@ -70,9 +73,14 @@ def diagnostics_figure(fit: TailFit, level: float) -> bytes:
     return picture.getvalue()
 
 
-def _as_times(labels: Any) -> Any:
-    index = pd.Index(labels)
-    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+def _as_times(labels: Any) -> pd.DatetimeIndex:
+    times = times_of(pd.Index(list(labels)) if isinstance(labels, pd.Series) else labels)
+    assert times is not None
+    return pd.DatetimeIndex(times.clock.astype("M8[us]"))
+
+
+def _middles(rows: int, blocks: int) -> Any:
+    return (np.arange(blocks) + 0.5) * rows / blocks
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 """Everything that one analysis found, for the modules that write it up."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from evtlearn._core.display import units_of
-from evtlearn.analysis.models import Branch, Settings, Trend
+from evtlearn.analysis.models import Branch, Settings, Trend, is_dated, kind_of
+from evtlearn.inputs.observations import Observations
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +24,27 @@ class Findings:
         The arguments with which the file was read, or None if there was no file.
     """
 
-    series: pd.Series
+    source: Observations
     coverage: pd.DataFrame
     branches: dict[str, Branch]
     settings: Settings
     reading: dict[str, Any] | None
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def series(self) -> pd.Series:
+        """The values, with any times as pandas' own."""
+        return self.source.with_plain_times()
+
+    @property
+    def dated(self) -> bool:
+        """Whether each value has a time."""
+        return is_dated(self.source)
+
+    @property
+    def kind(self) -> str:
+        """Whether the values are maxima, peaks or a whole record."""
+        return kind_of(self.source, self.settings)
 
     @property
     def model(self) -> str:
@@ -58,4 +74,4 @@ class Findings:
     @property
     def units(self) -> str | None:
         """What they are measured in."""
-        return units_of(self.series)
+        return self.source.units

@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from evtlearn.errors import DataError, FitError
-from evtlearn.inference import compare, decimal_year
+from evtlearn.errors import DataError, FitError, warn
+from evtlearn.inference import compare
 from evtlearn.inference.model import Quantities
+from evtlearn.inputs.observations import Observations, observations
 from evtlearn.series import block_maxima, blocks
-from evtlearn.series.calendar import as_months
 from evtlearn.series.exceedances import exceedances_of
-from evtlearn.series.record import has_times
 from evtlearn.univariate import TailFit, fit_gev, fit_gpd, fit_point_process, select_threshold
 
-_LONGEST_BARE_COLUMN = 1000
 _PEAKS_A_YEAR, _FEWEST_PEAKS = (5.0, 1.0), 30
 
 
@@ -35,6 +33,7 @@ class Settings(NamedTuple):
     trend: bool
     xi: float | None
     per_year: float | None
+    years: float | None = None
 
 
 class Trend(NamedTuple):
@@ -63,39 +62,35 @@ class Branch:
         return self.fit._model.title
 
 
-def holds_maxima(series: pd.Series, settings: Settings) -> bool:
-    """Say whether the values are already one a year."""
-    observed = series.dropna()
-    if not has_times(series):
-        if settings.per_year is None and len(observed) > _LONGEST_BARE_COLUMN:
-            raise DataError(
-                f"These {len(observed):,} values have no dates, and are too many to be annual "
-                "maxima. Say how many make a year with per_year=."
-            )
-        return settings.per_year in (None, 1)
-    years = pd.Index(observed.index.year).value_counts()
-    # Water years can put two peaks in one calendar year, but then another has none.
-    one_a_year = years.max() <= 2 and years.sum() <= np.ptp(years.index) + 2
-    return bool(series.attrs.get("annual") or one_a_year)
+def kind_of(source: Observations, settings: Settings) -> str:
+    """Say whether the values are maxima, peaks or a whole record."""
+    return source.kind(settings.per_year, settings.years)
 
 
-def coverage_table(series: pd.Series, settings: Settings) -> pd.DataFrame:
-    """Tabulate the blocks as `blocks` does; each of some annual maxima is a whole block."""
-    if not holds_maxima(series, settings):
-        return blocks(series, **_blocking(series, settings))
-    if settings.months or settings.block not in ("year", "water_year"):
+def is_dated(source: Observations) -> bool:
+    """Say whether each value has a time of its own."""
+    return source.times is not None and not source.times.vague
+
+
+def coverage_table(source: Observations, settings: Settings) -> pd.DataFrame:
+    """Tabulate the blocks as `blocks` does; each of some maxima or peaks is a whole block."""
+    if (kind := kind_of(source, settings)) == "record":
+        return blocks(source, **_blocking(source, settings))
+    if kind == "maxima" and (settings.months or settings.block not in ("year", "water_year")):
         raise DataError("The values are already one a year, so block= and months= do not apply.")
+    series = source.with_plain_times()
     table = {"value": series, "time": series.index, "coverage": 1.0 * series.notna()}
     return pd.DataFrame(table).assign(kept=series.notna())
 
 
-def maxima_branch(series: pd.Series, settings: Settings) -> Branch:
+def maxima_branch(source: Observations, settings: Settings) -> Branch:
     """Fit a GEV to the extremes of the blocks that are complete enough."""
-    if holds_maxima(series, settings):
-        maxima = series.dropna()
+    if kind_of(source, settings) == "maxima":
+        maxima, per_year = source, 1.0 if source.attrs.get("annual") else settings.per_year
     else:
-        maxima = block_maxima(series, **_blocking(series, settings))
-    per_year = None if isinstance(maxima.index, pd.PeriodIndex) else 1.0
+        maxima = observations(block_maxima(source, **_blocking(source, settings)))
+        per_year = None if is_dated(source) else 1.0
+    maxima = maxima.take(maxima.observed)
     options: dict[str, Any] = {"lower": settings.lower, "per_year": per_year, **_shape(settings)}
     plain = fit_gev(maxima, **options)
     years = plain.nobs / plain._model.observation_rate(plain._theta)
@@ -104,33 +99,41 @@ def maxima_branch(series: pd.Series, settings: Settings) -> Branch:
     )
 
 
-def threshold_branch(series: pd.Series, settings: Settings) -> Branch:
+def threshold_branch(source: Observations, settings: Settings) -> Branch:
     """Fit a GPD to the peaks of the clusters beyond a threshold."""
-    if holds_maxima(series, settings):
+    if (kind := kind_of(source, settings)) == "maxima":
         raise DataError(
             "The values are one a year, and a threshold model needs the whole record. If they are "
-            "a whole record without dates, say how many make a year with per_year=."
+            "a whole record without dates, say how many make a year with per_year=. If they are "
+            "its peaks, give its length with years=."
         )
+    usual_run = "3D" if is_dated(source) else 3 if kind == "record" else None
+    options: dict[str, Any] = {"run": usual_run if settings.run is None else settings.run}
+    options |= {"lower": settings.lower, "per_year": settings.per_year, "years": settings.years}
     if settings.months:
-        series = series[series.index.month.isin(as_months(settings.months))]
-    run = settings.run if settings.run is not None else "3D" if has_times(series) else 3
-    options: dict[str, Any] = {"run": run, "lower": settings.lower, "per_year": settings.per_year}
+        times = source.labels.require_times(", since months= needs dates")
+        in_season = np.isin(times.months % 12 + 1, settings.months)
+        # Dates measure a season by themselves, but per_year= counts the values of the whole year.
+        if settings.per_year is not None and (source.observed & ~in_season).any():
+            options["where"] = in_season
+        else:
+            source = source.take(in_season)
     threshold = settings.threshold
     if threshold in (None, "auto"):
-        threshold = select_threshold(series, _candidates(series, options), **options).threshold
+        threshold = select_threshold(source, _candidates(source, options), **options).threshold
     options |= _shape(settings)
-    plain = fit_gpd(series, threshold, **options)
+    plain = fit_gpd(source, threshold, **options)
 
     def process(**more: Any) -> TailFit:
-        return fit_point_process(series, threshold, **options, **more)
+        return fit_point_process(source, threshold, **options, **more)
 
     return _branch(
-        series, settings, plain.years, plain, process() if settings.trend else None, process
+        source, settings, plain.years, plain, process() if settings.trend else None, process
     )
 
 
 def _branch(
-    values: pd.Series,
+    values: Observations,
     settings: Settings,
     years: float,
     plain: TailFit,
@@ -138,19 +141,17 @@ def _branch(
     refit: Callable[..., TailFit],
 ) -> Branch:
     """Test `null` for a trend, and give the levels of the model that was asked for."""
-    if settings.trend and not has_times(values):
+    if settings.trend and not is_dated(values):
         raise DataError("A trend needs dates or years, and these values have none.")
     fit, trend, newdata = plain, None, None
-    if null is not None and has_times(values):
+    if null is not None and is_dated(values):
         # Whole years keep a point process to one term a year for its threshold.
-        year = (
-            np.floor(decimal_year(values.index))
-            if null is not plain
-            else decimal_year(values.index)
-        )
-        last = float(np.max(year))
+        assert values.times is not None
+        year = values.times.decimal_years
+        year = year if null is plain else np.floor(year)
+        last = float(np.max(year[values.observed]))
         try:
-            moving = refit(data={"decade": (np.asarray(year) - last) / 10}, mu="~ decade")
+            moving = refit(data={"decade": (year - last) / 10}, mu="~ decade")
         except FitError:
             if settings.trend:
                 raise
@@ -160,8 +161,27 @@ def _branch(
             trend = Trend(moving.params["mu:decade"], low, high, pvalue, np.floor(last))
             if settings.trend:
                 fit, newdata = moving, {"decade": 0.0}
-    levels = fit.return_level(list(settings.periods), "profile", settings.level, newdata)
+    levels = fit.return_level(
+        _answerable(fit, settings.periods, newdata), "profile", settings.level, newdata
+    )
     return Branch(fit, plain, levels, years, trend)
+
+
+def _answerable(fit: TailFit, periods: tuple[float, ...], newdata: Any) -> list[float]:
+    """List the periods that have a level in this model, and say why the others have none."""
+    kept, reason = [], None
+    for period in periods:
+        try:
+            fit._levels(period, newdata)
+            kept.append(period)
+        except DataError as error:
+            reason = error
+    if reason is not None:
+        if not kept:
+            raise reason
+        lacking = " or ".join(f"{period:g}-year" for period in periods if period not in kept)
+        warn(f"There is no {lacking} level. {reason}")
+    return kept
 
 
 def _slope_limits(fit: TailFit, level: float) -> list[float]:
@@ -175,10 +195,9 @@ def _shape(settings: Settings) -> dict[str, float]:
     return {} if settings.xi is None else {"xi": settings.xi}
 
 
-def _blocking(series: pd.Series, settings: Settings) -> dict[str, Any]:
-    dated = has_times(series)
+def _blocking(source: Observations, settings: Settings) -> dict[str, Any]:
     return {
-        "block": settings.block if dated else round(settings.per_year or 1),
+        "block": settings.block if is_dated(source) else round(settings.per_year or 1),
         "months": settings.months,
         "start_month": settings.start_month,
         "min_coverage": settings.min_coverage,
@@ -186,16 +205,21 @@ def _blocking(series: pd.Series, settings: Settings) -> dict[str, Any]:
     }
 
 
-def _candidates(series: pd.Series, options: dict[str, Any]) -> list[float]:
+def _candidates(source: Observations, options: dict[str, Any]) -> list[float]:
     """List thresholds with about one to five peaks a year, since an open choice goes too low."""
-    data = exceedances_of(series, 0.0, options["lower"], options["per_year"])
+    data = exceedances_of(source, 0.0, **{k: v for k, v in options.items() if k != "run"})
     if data.timeline.years is None:
-        raise DataError("The times are uneven, so say how many values make a year with per_year=.")
+        raise DataError(
+            "The times are uneven, so say how many values make a year with per_year=. If they are "
+            "only the peaks of a record, give its length with years=."
+        )
     most, fewest = np.maximum(
         data.timeline.years.sum() * np.array(_PEAKS_A_YEAR), [2 * _FEWEST_PEAKS, _FEWEST_PEAKS]
     )
-    ordered, levels, counts = np.sort(data.x)[::-1], [], []
-    for rank in np.geomspace(_FEWEST_PEAKS, max(data.x.size // 4, _FEWEST_PEAKS), 80).astype(int):
+    ordered = np.sort(data.x if data.eligible is None else data.x[data.eligible])[::-1]
+    lowest = ordered.size // 4 if options["years"] is None else ordered.size
+    levels, counts = [], []
+    for rank in np.geomspace(_FEWEST_PEAKS, max(lowest, _FEWEST_PEAKS), 80).astype(int):
         levels.append(data.sign * float(ordered[min(rank, ordered.size - 1)]))
         counts.append(data.at(levels[-1]).peaks(options["run"]).size)
         if counts[-1] > most:

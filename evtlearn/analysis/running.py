@@ -8,25 +8,31 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from evtlearn._core.arrays import Values
-from evtlearn._core.checks import as_floats, check_choice, check_fraction, check_positive
+from evtlearn._core.checks import (
+    as_floats,
+    check_choice,
+    check_fraction,
+    check_number,
+    check_positive,
+)
 from evtlearn.analysis.cautions import cautions
 from evtlearn.analysis.findings import Findings
 from evtlearn.analysis.models import (
     Branch,
     Settings,
     coverage_table,
-    holds_maxima,
+    kind_of,
     maxima_branch,
     threshold_branch,
 )
 from evtlearn.analysis.result import Analysis
 from evtlearn.errors import DataError, EVTWarning, FitError
+from evtlearn.inputs.observations import Observations, observations
+from evtlearn.inputs.tables import as_table
 from evtlearn.readers import read_series
-from evtlearn.series.calendar import BLOCKS, as_months
-from evtlearn.series.record import as_series
+from evtlearn.series.calendar import BLOCKS, USUAL_START, as_months
 
 
 def analyse(
@@ -37,7 +43,7 @@ def analyse(
     run: int | str | None = None,
     block: str = "year",
     months: Iterable[int] | None = None,
-    start_month: int = 1,
+    start_month: int = USUAL_START,
     min_coverage: float = 0.8,
     lower: bool = False,
     periods: Values = (2, 10, 50, 100),
@@ -45,6 +51,7 @@ def analyse(
     trend: bool = False,
     xi: float | None = None,
     per_year: float | None = None,
+    years: float | None = None,
     **reading: Any,
 ) -> Analysis:
     """Go from a file or a Series to return levels with profile intervals, as ``evtlearn fit`` does.
@@ -54,8 +61,8 @@ def analyse(
 
     Parameters
     ----------
-    source : path or Series
-        Values that are one a year, or that have no dates, are taken as annual maxima.
+    source : path, Series or table
+        Values that are a year or more apart, or that have no dates, are taken as maxima.
     column, **reading
         As for `read_series`.
     threshold : float or "auto", optional
@@ -76,6 +83,8 @@ def analyse(
         Fix the shape of both models. 0 gives the Gumbel and the exponential distribution.
     per_year : float, optional
         How many values make a year, for a whole record without dates.
+    years : float, optional
+        The length of the record, if the values are only its peaks. The model is then the GPD.
 
     Examples
     --------
@@ -87,8 +96,10 @@ def analyse(
     """
     check_choice("block", block, BLOCKS)
     check_fraction("level", level)
-    for name, value in (("periods", periods), ("per_year", 1 if per_year is None else per_year)):
-        check_positive(name, value)
+    check_positive("periods", periods)
+    for name, value in (("per_year", per_year), ("years", years)):
+        if value is not None:
+            check_number(name, value)
     if isinstance(threshold, str):
         check_choice("threshold", threshold, ("auto",))
     wanted = tuple(int(p) if p % 1 == 0 else p for p in np.unique(as_floats(periods)).tolist())
@@ -101,7 +112,7 @@ def analyse(
         run=run,
         block=block,
         months=None if months is None else as_months(months),
-        start_month=start_month,
+        start_month=12 if block == "season" and start_month is USUAL_START else start_month,
         min_coverage=min_coverage,
         lower=lower,
         periods=wanted,
@@ -109,6 +120,7 @@ def analyse(
         trend=trend,
         xi=None if xi is None else as_floats(xi, "xi").item(),
         per_year=per_year,
+        years=years,
     )
     from_file = isinstance(source, str | os.PathLike)
     if not from_file and reading:
@@ -116,44 +128,50 @@ def analyse(
 
     said: list[str] = []
     with _gathered(said):
-        series = read_series(source, column, **reading) if from_file else _series(source, column)
-        coverage = coverage_table(series, settings)
-    branches = _branches(series, settings, said)
+        data = _described(
+            read_series(source, column, **reading) if from_file else source,
+            None if from_file else column,
+        )
+        data.check_tail(lower)
+        coverage = coverage_table(data, settings)
+    branches = _branches(data, settings, said)
     arguments = ({"column": column} | reading) if from_file else None
-    found = Findings(series, coverage, branches, settings, arguments)
+    found = Findings(data, coverage, branches, settings, arguments)
     return Analysis(replace(found, warnings=(*said, *cautions(found))))
 
 
-def _branches(series: pd.Series, settings: Settings, said: list[str]) -> dict[str, Branch]:
+def _branches(data: Observations, settings: Settings, said: list[str]) -> dict[str, Branch]:
     """Fit the main model, and then the other if it can be; add their warnings to `said`."""
     builders = {"gev": maxima_branch, "gpd": threshold_branch}
-    main, other = ("gev", "gpd") if settings.threshold is None else ("gpd", "gev")
+    main, other = (
+        ("gev", "gpd") if settings.threshold is None and settings.years is None else ("gpd", "gev")
+    )
     try:
         with _gathered(said):
-            branches = {main: builders[main](series, settings)}
+            branches = {main: builders[main](data, settings)}
     except FitError as error:
         # The cause is often in a warning, such as that most blocks were dropped.
         earlier = f" Before that: {' '.join(said)}" if said else ""
         fitted = "peaks" if main == "gpd" else "minima" if settings.lower else "maxima"
         raise FitError(f"The {fitted} have no {main.upper()} fit. {error}{earlier}") from None
-    if not holds_maxima(series, settings):
+    if kind_of(data, settings) == "record":
         try:
             with _gathered(said, f"{other.upper()}: "):
-                branches[other] = builders[other](series, settings)
+                branches[other] = builders[other](data, settings)
         except (DataError, FitError) as error:
             said.append(f"There is no {other.upper()} fit to compare with. {error}")
     return branches
 
 
-def _series(source: Values, column: str | None) -> pd.Series:
-    if column is not None and column not in getattr(source, "columns", ()):
-        raise DataError(f"There is no column {column!r} in the data.")
-    series = as_series(source if column is None else source[column]).copy()
-    if series.index.name == "year" and series.index.dtype.kind in "iu":
-        series.index = pd.DatetimeIndex(
-            (series.index.to_numpy() - 1970).astype("M8[Y]").astype("M8[us]")
-        )
-    return series
+def _described(source: Values, column: str | None) -> Observations:
+    if column is None:
+        return observations(source)
+    table = as_table(source, "The data")
+    if column not in table:
+        raise DataError(f"There is no column {column!r} in the data: it has {list(table)}.")
+    return (
+        observations(table[column]) if not isinstance(column, str) else observations(column, table)
+    )
 
 
 @contextmanager

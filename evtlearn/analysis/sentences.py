@@ -8,7 +8,6 @@ import pandas as pd
 from evtlearn._core.display import row_texts, table_texts
 from evtlearn.analysis.findings import Findings
 from evtlearn.readers.screening import label_text
-from evtlearn.series.record import has_times
 
 IN_WORDS = {"inf": "no limit", "-inf": "no limit", "NaN": "not available"}
 
@@ -39,8 +38,9 @@ def answer(found: Findings) -> str:
 def record(found: Findings) -> str:
     """Say how long and how complete the record is."""
     observed, blocks = found.series.dropna(), found.coverage
+    span = _span(observed) if found.dated else ""
     return (
-        f"{len(observed):,} values{_span(observed)}, and {len(found.series) - len(observed):,} "
+        f"{len(observed):,} values{span}, and {len(found.series) - len(observed):,} "
         f"marked missing. Coverage is {blocks['coverage'].mean():.1%}; {blocks['kept'].sum()} of "
         f"{len(blocks)} blocks are complete enough."
     )
@@ -92,8 +92,6 @@ def _confidence(found: Findings) -> str:
 
 
 def _span(observed: pd.Series) -> str:
-    if not has_times(observed):
-        return ""
     times = observed.index
     # A file of years alone is read as New Year's Days, which it never said.
     if isinstance(times, pd.DatetimeIndex) and times.is_year_start.all():

@@ -10,6 +10,7 @@ from typer import Option
 from evtlearn.analysis import Analysis, analyse
 from evtlearn.analysis.result import require_writable
 from evtlearn.errors import DataError, FitError
+from evtlearn.series.calendar import USUAL_START
 
 _READING = "Reading the file"
 _FLAGS = {
@@ -21,7 +22,7 @@ _FLAGS = {
     "ci='bootstrap'": "bootstrap intervals (analyse(...).fit in Python has them)",
 }
 _OPTIONS = (
-    "column|time|decimal|missing|encoding|sheet|max_megabytes|per_year|months|"
+    "column|time|decimal|missing|encoding|sheet|max_megabytes|per_year|years|months|"
     "start_month|block|periods|run|min_coverage|threshold|xi"
 )
 
@@ -39,7 +40,9 @@ def fit(
     ] = None,
     block: Annotated[str, Option(help="year, water_year, season, month or week.")] = "year",
     months: Annotated[str | None, Option(help="Only these months, as in 4-10 or 12,1,2.")] = None,
-    start_month: Annotated[int, Option(help="The month in which a year starts.")] = 1,
+    start_month: Annotated[
+        int | None, Option(help="The month in which a year or a season starts.")
+    ] = None,
     min_coverage: Annotated[float, Option(help="Drop blocks less observed than this.")] = 0.8,
     minima: Annotated[bool, Option("--minima", "--lower", help="Analyse the low values.")] = False,
     periods: Annotated[str, Option(help="Return periods in years.")] = "2,10,50,100",
@@ -50,6 +53,9 @@ def fit(
     xi: Annotated[float | None, Option(help="Fix the shape; 0 is the Gumbel.")] = None,
     per_year: Annotated[
         float | None, Option(help="Values in a year, if there are no dates.")
+    ] = None,
+    years: Annotated[
+        float | None, Option(help="The record's length, if the file lists only its peaks.")
     ] = None,
     json: Annotated[bool, Option("--json", help="Print a JSON document.")] = False,
     report: Annotated[Path | None, Option(help="Also write a report, as one HTML page.")] = None,
@@ -97,7 +103,7 @@ def fit(
             run=int(run) if run and run.isdecimal() else run,
             block=block.replace("-", "_"),
             months=None if months is None else _months(months),
-            start_month=start_month,
+            start_month=USUAL_START if start_month is None else start_month,
             min_coverage=min_coverage,
             lower=minima,
             periods=[_number("periods", each) for each in periods.replace(",", " ").split()],
@@ -105,6 +111,7 @@ def fit(
             trend=trend,
             xi=xi,
             per_year=per_year,
+            years=years,
             **{name: value for name, value in reading.items() if value is not None},
         )
         if report is not None:

@@ -9,12 +9,12 @@ import numpy as np
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_choice, check_fraction
 from evtlearn.errors import DataError, EVTWarning, FitError
+from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.angular_model import AngularModel
 from evtlearn.multivariate.families import family_named
 from evtlearn.multivariate.higher.simplex_fit import fit_simplex
 from evtlearn.multivariate.joint_fit import JointFit
 from evtlearn.multivariate.ranks import ranked_sample
-from evtlearn.multivariate.tables import as_frame, complete_rows, missing_note
 from evtlearn.univariate.gpd import fit_gpd
 from evtlearn.univariate.threshold_fit import ThresholdFit
 

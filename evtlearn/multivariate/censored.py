@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
 from evtlearn.inference.newton import Box, Derivatives
+from evtlearn.inputs.joining import one_for_each
+from evtlearn.inputs.labels import Labels
+from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.censored_likelihood import Pairs, row_logliks
 from evtlearn.multivariate.families import family_named
 from evtlearn.multivariate.joint_fit import JointFit
 from evtlearn.multivariate.paired_model import PairedModel, separate_fits
-from evtlearn.multivariate.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.tail_margins import TailMargins
 from evtlearn.series.timeline import block_weights, timeline_of
 from evtlearn.univariate.gpd_many import fit_gpd_rows, packed_excesses
@@ -226,9 +227,9 @@ def fit_bivariate_threshold(
 
 
 def _two_thresholds(thresholds: Values, table: pd.DataFrame) -> Array:
-    if isinstance(thresholds, dict | pd.Series) and all(name in thresholds for name in table):
-        thresholds = [thresholds[name] for name in table]
-    limits = as_floats(thresholds, "the thresholds").copy()
+    columns = Labels(2, table.columns).as_names()
+    single = np.size(thresholds) == 1 and not isinstance(thresholds, dict)
+    limits = np.empty(0) if single else one_for_each(thresholds, columns, "the thresholds")
     if limits.shape != (2,) or not np.isfinite(limits).all():
         raise DataError(f"Give two finite thresholds, for the columns {list(table)}.")
     return limits

@@ -11,11 +11,11 @@ from evtlearn._core.checks import check_choice
 from evtlearn.distributions.reduced import expand, reduce
 from evtlearn.inference import differences
 from evtlearn.inference.newton import Box
+from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.censored_likelihood import Pairs, margin_terms, row_logliks
 from evtlearn.multivariate.families import family_named
 from evtlearn.multivariate.joint_fit import JointFit
 from evtlearn.multivariate.paired_model import PairedModel, separate_fits
-from evtlearn.multivariate.tables import as_frame, complete_rows, missing_note
 from evtlearn.series.timeline import block_weights
 from evtlearn.univariate.gev_many import fit_gev_rows
 from evtlearn.univariate.likelihood import Points, repeated

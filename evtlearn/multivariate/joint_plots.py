@@ -8,8 +8,8 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn._core.checks import check_choice
-from evtlearn._core.display import value_label
 from evtlearn.errors import EVTWarning
+from evtlearn.inputs.observations import value_label
 from evtlearn.multivariate.measures import chi, pickands
 from evtlearn.multivariate.ranks import ranked_sample
 from evtlearn.plots.joint import angle_plot, contour_plot, model_against_data

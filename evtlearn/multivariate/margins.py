@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values, labelled_like
-from evtlearn._core.checks import as_floats, as_sample, check_choice, check_fraction
+from evtlearn._core.checks import as_floats, check_choice, check_fraction
 from evtlearn.distributions import GPD
 from evtlearn.errors import DataError
+from evtlearn.inputs.observations import observations
+from evtlearn.inputs.tables import as_frame
 from evtlearn.multivariate.ranks import tied_ranks
 from evtlearn.multivariate.scales import scale_named
-from evtlearn.multivariate.tables import as_frame
 from evtlearn.univariate.gev import fit_gev
 from evtlearn.univariate.gpd import fit_gpd
 
@@ -155,7 +156,7 @@ def fit_margin(
     [0.4, 0.8]
     """
     check_choice("kind", kind, ("tail", "ranks", "gev"))
-    values = as_sample(x)
+    values = observations(x).values
     values = values[~np.isnan(values)]
     if np.unique(values).size < 2:
         raise DataError("The values are constant or all missing, so they have no margin.")

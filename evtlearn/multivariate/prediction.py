@@ -11,6 +11,10 @@ from evtlearn._core.arrays import Array, Values, chunks
 from evtlearn._core.checks import as_floats, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, warn
+from evtlearn.inputs.containers import to_pandas
+from evtlearn.inputs.joining import one_for_each
+from evtlearn.inputs.labels import Labels, labels_of, with_time_index
+from evtlearn.inputs.tables import as_columns
 from evtlearn.multivariate.families import Family
 from evtlearn.multivariate.families.base import slopes
 from evtlearn.multivariate.higher import MultiAsymmetricLogistic, MultivariateFamily
@@ -76,11 +80,7 @@ class Prediction(Tabular):
         )
 
     def _values(self, x: Values) -> Array:
-        if isinstance(x, pd.Series) and x.index.is_unique and self._index.isin(x.index).all():
-            x = x.loc[self._index]
-        values = as_floats(x)
-        if values.shape not in ((), self._centre.shape):
-            raise DataError(f"Give one value, or one for each of the {self._centre.size} cases.")
+        values = one_for_each(x, Labels(len(self._index), self._index), "the values")
         return np.broadcast_to(values, self._centre.shape)
 
     def _log_frechet(self, values: Array) -> Array:
@@ -147,7 +147,9 @@ def predict_component(
     >>> round(guess.quantile(0.5).iloc[0, 0].item())
     50
     """
-    table, dim = pd.DataFrame(frame), getattr(family, "dim", 2)
+    table, named = as_columns(frame)
+    table = table if named else table.set_axis(range(table.shape[1]), axis=1)
+    dim = getattr(family, "dim", 2)
     if table.shape[1] != dim or target not in table or not len(table):
         raise DataError(f"Give some rows of {dim} columns, one of which is the target {target!r}.")
     if isinstance(family, MultiAsymmetricLogistic) or any(getattr(family, "point_masses", ())):
@@ -209,6 +211,10 @@ def crps(quantiles: Values, actual: Values) -> Array:
     >>> crps([[2.0, 2.0]], [5.0]).tolist()
     [3.0]
     """
+    quantiles = to_pandas(quantiles)
+    if isinstance(quantiles, pd.DataFrame):
+        quantiles = with_time_index(quantiles)
+        actual = one_for_each(actual, labels_of(quantiles), "actual")
     ordered, values = np.sort(np.atleast_2d(as_floats(quantiles))), np.atleast_1d(as_floats(actual))
     if values.shape != ordered.shape[:1]:
         raise DataError(f"The lengths differ: {len(ordered)} forecasts but {values.size} values.")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed
 from evtlearn._core.progress import track
-from evtlearn.multivariate.tables import complete_rows
+from evtlearn.inputs.tables import complete_rows
 from evtlearn.series.timeline import Timeline, block_weights, timeline_of
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import as_floats, as_sample
 from evtlearn.errors import DataError
-from evtlearn.series.record import as_series
+from evtlearn.inputs.exposure import seasonal_share
+from evtlearn.inputs.joining import one_for_each
+from evtlearn.inputs.observations import Observations, observations
 from evtlearn.series.timeline import Timeline, timeline_of
 
 
@@ -18,37 +19,56 @@ class Exceedances:
     """A series against a threshold. The arrays have the rows of `timeline`.
 
     Both `x` and `threshold` are multiplied by `sign`, so that extreme always means large.
+
+    Attributes
+    ----------
+    eligible
+        Which values can be events, if not all.
+    by_season
+        Whether observed time is measured in the season of the exceedances.
     """
 
-    source: pd.Series | Array
+    source: Observations
     timeline: Timeline
     x: Array
     threshold: Array
     sign: float
-
-    @cached_property
-    def series(self) -> pd.Series:
-        """The input. Plain values get their labels only when needed, since that takes time."""
-        return pd.Series(self.source)
+    eligible: Array | None = None
+    by_season: bool = True
 
     @cached_property
     def exceeds(self) -> Array:
-        """Whether each value is strictly beyond the threshold."""
-        return self.x > self.threshold
+        """Whether each value is strictly beyond the threshold, and can be an event."""
+        beyond = self.x > self.threshold
+        return beyond if self.eligible is None else beyond & self.eligible
+
+    @cached_property
+    def seasonal_share(self) -> float:
+        """The years observed of the exceedances' season, over the years observed in all."""
+        record = self.timeline.record
+        if record is None or self.timeline.given_years is not None:
+            return 1.0
+        return seasonal_share(record, self.exceeds)
+
+    @cached_property
+    def years(self) -> Array | None:
+        """The time in years that each row stands for, if that can be known."""
+        years = self.timeline.years
+        return years if years is None or not self.by_season else years * self.seasonal_share
 
     @property
     def missing(self) -> int:
         """How many values of the input are missing."""
-        return len(self.source) - self.x.size
+        return self.source.values.size - self.x.size
 
     def at(self, threshold: float) -> "Exceedances":
         """Move to a constant threshold, given in the user's units."""
-        limit = self.sign * as_stored(threshold, self.source.dtype)
+        limit = self.sign * as_stored(threshold, self.source.precision)
         return replace(self, threshold=np.full(self.x.size, limit))
 
     def labels(self, rows: Array) -> pd.Index:
         """Return the input's labels for some rows."""
-        return self.series.index[self.timeline.rows[rows]]
+        return self.source.labels.index[self.timeline.rows[rows]]
 
     def peaks(self, run: int | str | None) -> Array:
         """Return the rows with the largest excess of each cluster; with no `run`, every excess."""
@@ -63,36 +83,54 @@ class Exceedances:
         """Refuse a threshold that nothing passes."""
         if not self.exceeds.any():
             side, most = ("above", "largest") if self.sign > 0 else ("below", "smallest")
+            x = self.x if self.eligible is None else self.x[self.eligible]
             raise DataError(
-                f"No value lies {side} the threshold; the {most} is {self.sign * self.x.max():g}. "
+                f"No value lies {side} the threshold; the {most} is {self.sign * x.max():g}. "
                 "Check the units, or choose a threshold such as the 95% quantile."
             )
 
 
 def exceedances_of(
-    x: Values, threshold: Values, lower: bool = False, per_year: float | None = None
+    x: Values,
+    threshold: Values,
+    lower: bool = False,
+    per_year: float | None = None,
+    years: float | None = None,
+    where: Values = None,
 ) -> Exceedances:
     """Check a series and its threshold, which is one number or one for each value."""
-    values = as_sample(x)
-    source: Values = values.astype(np.float32 if getattr(x, "dtype", None) == np.float32 else float)
-    if isinstance(x, pd.Series | pd.DataFrame):
-        source = as_series(x).copy()
-        reordered = isinstance(threshold, pd.Series) and not threshold.index.equals(x.index)
-        if reordered and threshold.index.is_unique and x.index.isin(threshold.index).all():
-            threshold = threshold.loc[x.index]
-    limits = as_floats(threshold, "the threshold")
-    if limits.ndim and limits.shape != values.shape:
-        raise DataError(
-            f"The lengths differ: {values.size} values but {limits.size} thresholds. "
-            "Give one threshold, or one for each value."
-        )
-    timeline = timeline_of(source, ~np.isnan(values), per_year)
+    source = observations(x)
+    observed, eligible = source.observed, None
+    if where is not None:
+        eligible = _as_condition(where, source)
+        observed = observed & ~np.isnan(eligible)
+    timeline = timeline_of(source.labels, observed, per_year, years)
+    limits = one_for_each(threshold, source.labels, "the threshold", observed)
     limits = limits[timeline.rows] if limits.ndim else np.full(timeline.rows.size, limits)
     if not np.isfinite(limits).all():
         raise DataError("The threshold is missing or infinite where there is a value: fill it in.")
     sign = -1.0 if lower else 1.0
-    limits = sign * as_stored(limits, source.dtype)
-    return Exceedances(source, timeline, sign * values[timeline.rows], limits, sign)
+    limits = sign * as_stored(limits, source.precision)
+    eligible = None if eligible is None else eligible[timeline.rows] == 1
+    return Exceedances(
+        source, timeline, sign * source.values[timeline.rows], limits, sign, eligible
+    )
+
+
+def _as_condition(where: Values, source: Observations) -> Array:
+    """Read ``where=`` as ones and zeros, with NaN at the times when it is unknown."""
+    flags = one_for_each(where, source.labels, "where=", source.observed)
+    if not flags.ndim or not np.isin(flags[~np.isnan(flags)], (0, 1)).all():
+        raise DataError("where= must be True or False for each value, as in where=direction > 180.")
+    if not (flags[source.observed] == 1).any():
+        raise DataError("where= is never True where there is a value, so there are no events.")
+    left_out = (flags == 0).any() or np.size(where) > flags.size
+    if left_out and not (flags[source.observed] == 0).any():
+        raise DataError(
+            "There are no values at the times that where= excludes, so those times cannot be told "
+            "from gaps. Pass the whole record, and let where= choose from it."
+        )
+    return flags
 
 
 def as_stored(threshold: Values, dtype: object) -> Array:
@@ -112,8 +150,8 @@ def decluster(
     threshold : float or array
         One number, or one for each value. To exceed it is to be strictly beyond it.
     run : int or str
-        A cluster ends after this many values in a row that do not exceed, or when the next
-        exceedance is more than a span such as ``"3D"`` away. A gap in the record also ends one.
+        A cluster ends when the next exceedance is more than this many steps away, or more than a
+        span such as ``"3D"``. A gap in the record counts as the time that it lasted.
     lower : bool
         Look below the threshold.
 

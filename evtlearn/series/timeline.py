@@ -5,13 +5,15 @@ from functools import cached_property
 from numbers import Integral
 
 import numpy as np
-import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import check_count, check_positive
-from evtlearn.errors import DataError, warn
+from evtlearn._core.checks import check_count, check_number
+from evtlearn.errors import DataError
+from evtlearn.inputs.exposure import row_years
+from evtlearn.inputs.labels import Labels, labels_of
+from evtlearn.inputs.record import Record, record_of
+from evtlearn.inputs.times import time_span
 from evtlearn.series.calendar import BLOCKS, calendar_blocks
-from evtlearn.series.record import DAY, YEAR, Record, as_record, has_times, time_span
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,54 +28,45 @@ class Timeline:
         Their times, if they have any.
     given_per_year
         The number of observations in a year, if the user has stated it.
+    given_years
+        The length of the record, if the rows are only its peaks.
     """
 
     rows: Array
     record: Record | None
-    given_per_year: float | None
+    given_per_year: float | None = None
+    given_years: float | None = None
 
     @cached_property
     def years(self) -> Array | None:
         """The time in years that each row stands for, if that can be known."""
-        if self.given_per_year is not None:
-            return np.full(self.rows.size, 1 / self.given_per_year)
-        if self.record is None or not self.record.regular:
+        if self.given_years is not None:
+            return np.full(self.rows.size, self.given_years / self.rows.size)
+        if self.record is not None and self._elapsed[-1] > self._elapsed[0]:
+            return row_years(self.record, self.given_per_year)
+        if self.given_per_year is None:
             return None
-        durations = self.record.durations[self._observed]
-        years = durations / self.record.year_length
-        span = np.ptp(self._elapsed) / YEAR
-        # A gauge fails now and then. Rows left out for being small make a great many short gaps.
-        absences = np.count_nonzero(np.diff(self.record.elapsed) > 1.5 * self.record.step)
-        riddled = absences > max(self.rows.size / 20, 30) and not self.record.weekdays_only
-        if years.sum() < span * (0.9 if riddled else 0.5):
-            warn(
-                f"Only {years.sum():.3g} of the {span:.3g} years that the record spans are "
-                "observed. Absent rows count as gaps: if they are zeros or small values that were "
-                "left out, put them back or pass per_year=."
-            )
-        return years
+        return np.full(self.rows.size, 1 / self.given_per_year)
 
     @cached_property
-    def stretch(self) -> Array:
-        """Number the unbroken stretches of the record, for each row."""
-        if self.record is None:
-            return np.append(0, np.cumsum(np.diff(self.rows) > 1))
-        gaps = np.diff(self._elapsed)
-        if self.record.weekdays_only and self.record.step == DAY:
-            # A day or two without trading is a holiday, in which nothing was missed.
-            gaps = np.where(gaps <= 4 * DAY, DAY, gaps)
-        skipped = np.diff(np.flatnonzero(self._observed)) > 1
-        return np.append(0, np.cumsum(skipped | (gaps > 1.5 * self.record.step)))
+    def position(self) -> Array:
+        """Each row's time, in sampling steps. A gap takes up the steps that it lasted."""
+        return self.rows if self.record is None else np.append(0, np.cumsum(self.record.steps))
 
     def clusters(self, exceeds: Array, run: int | str) -> Array:
-        """Number the cluster of each exceedance: a quiet spell of `run`, or a gap, ends one."""
+        """Number the cluster of each exceedance. One ends when the next is over `run` away."""
         where = np.flatnonzero(exceeds)
-        if isinstance(run, Integral):
-            check_count("run", run)
-            apart = np.diff(where) > int(run)
-        else:
+        if not isinstance(run, Integral):
             apart = np.diff(self._times("run")[where]) > time_span(run, "run")
-        return np.append(0, np.cumsum(apart | (np.diff(self.stretch[where]) > 0)))[: where.size]
+        elif self.given_years is None:
+            check_count("run", run)
+            apart = np.diff(self.position[where]) > int(run)
+        else:
+            raise DataError(
+                f"run={run} counts values, but with years= the quiet ones are not listed. Give a "
+                "span such as run='3D', or leave run= out if these are separate storms."
+            )
+        return np.append(0, np.cumsum(apart))[: where.size]
 
     def groups(self, block: int | str) -> Array:
         """Number the block of each row from 0: by count, calendar period or time span."""
@@ -83,7 +76,7 @@ class Timeline:
         elif block in BLOCKS:
             self._times("block")
             assert self.record is not None
-            labels = calendar_blocks(str(block), 1).ordinal(self.record.clock[self._observed])
+            labels = calendar_blocks(str(block)).ordinal(self.record.clock[self.record.observed])
         else:
             times = self._times("block")
             labels = (times - times[0]) // time_span(block, "block")
@@ -103,11 +96,6 @@ class Timeline:
         """Return `default_block` for a timed record that has eight of them, and otherwise 1."""
         return self.default_block() if self.record is not None and self.rows.size >= 64 else 1
 
-    @cached_property
-    def _observed(self) -> Array:
-        assert self.record is not None
-        return ~np.isnan(self.record.values)
-
     @property
     def _elapsed(self) -> Array:
         return self._times("This")
@@ -117,19 +105,28 @@ class Timeline:
             raise DataError(
                 f"{name} is a length of time, but the data have no time index: give a count."
             )
-        return self.record.elapsed[self._observed]
+        return self.record.elapsed[self.record.observed]
 
 
-def timeline_of(labelled: Values, observed: Array, per_year: float | None = None) -> Timeline:
-    """Lay out the rows of a Series, DataFrame or array that are flagged as observed."""
-    if per_year is not None:
-        check_positive("per_year", per_year)
+def timeline_of(
+    labelled: Values, observed: Array, per_year: float | None = None, years: float | None = None
+) -> Timeline:
+    """Lay out the observed rows of some `Labels`, or of a Series, DataFrame or array."""
+    for name, value in (("per_year", per_year), ("years", years)):
+        if value is not None:
+            check_number(name, value)
+    if per_year is not None and years is not None:
+        raise DataError("Give per_year= for a whole record or years= for its peaks, not both.")
     if not observed.any():
         raise DataError("There are no values: the data are empty, or all of them are missing.")
-    if not has_times(labelled):
-        return Timeline(np.flatnonzero(observed), None, per_year)
-    record = as_record(pd.Series(np.where(observed, 0.0, np.nan), index=labelled.index))
-    return Timeline(record.order[~np.isnan(record.values)], record, per_year)
+    labels = labelled if isinstance(labelled, Labels) else labels_of(labelled)
+    times = labels.times
+    # Bare numbers that look like years are only the numbers of rows, if many rows make a year.
+    renumbered = times is not None and per_year and times.inferred and times.period == 12
+    if times is None or renumbered or (times.vague and years is None):
+        return Timeline(np.flatnonzero(observed), None, per_year, years)
+    record = record_of(labels, np.where(observed, 0.0, np.nan), quiet=years is not None)
+    return Timeline(record.order[record.observed], record, per_year, years)
 
 
 def block_weights(groups: Array, size: int, rng: np.random.Generator) -> Array:

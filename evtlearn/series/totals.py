@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import as_sample, check_count
+from evtlearn._core.checks import check_count
 from evtlearn.errors import DataError
-from evtlearn.series.record import DAY, Record, as_record, as_series, has_times, time_span
+from evtlearn.inputs.observations import observations
+from evtlearn.inputs.record import Record
+from evtlearn.inputs.times import DAY, time_span
 
 
 def running_total(series: Values, window: int | str) -> pd.Series:
@@ -33,16 +35,15 @@ def running_total(series: Values, window: int | str) -> pd.Series:
     >>> running_total([1, 2, 3, None, 5, 6], 2).tolist()
     [nan, 3.0, 5.0, nan, nan, 11.0]
     """
-    series = as_series(series)
-    if not has_times(series):
+    source = observations(series, name="the series")
+    if source.times is None:
         check_count("window (with no time index)", window)
-        sums = window_sums(as_sample(series), int(window))
-        return pd.Series(sums, index=series.index, name=series.name)
-    record = as_record(series)
+        return source.to_series(window_sums(source.values, int(window)))
+    record = source.record
     count = steps_in(window, record)
     sums = window_sums(record.values, count)
     sums[broken_windows(record, count)] = np.nan
-    return pd.Series(sums, index=series.index[record.order], name=series.name)
+    return source.to_series(sums, record.order)
 
 
 def steps_in(window: int | str, record: Record) -> int:
@@ -51,7 +52,8 @@ def steps_in(window: int | str, record: Record) -> int:
         check_count("window", window)
         return int(window)
     steps = time_span(window, "window") / record.step
-    if steps < 1 or abs(steps - round(steps)) > 1e-9:
+    # A logger's step is known only as well as its clock.
+    if steps < 0.99 or abs(steps - round(steps)) > min(0.002 * steps, 0.1):
         step = pd.Timedelta(record.step, "us")
         raise DataError(f"window={window!r} is not a whole number of the record's steps ({step}).")
     return round(steps)

@@ -5,7 +5,10 @@ import pandas as pd
 
 from evtlearn._core.arrays import Values
 from evtlearn._core.checks import check_count, check_positive
-from evtlearn.series.record import as_record, has_times
+from evtlearn.inputs.containers import to_pandas
+from evtlearn.inputs.labels import labels_of
+from evtlearn.inputs.record import record_of
+from evtlearn.inputs.tables import as_columns, each_column
 from evtlearn.series.totals import running_total, steps_in, window_sums
 from evtlearn.spatial.sites import network
 
@@ -28,13 +31,18 @@ def aggregate(data: Values, window: int | str, *, overlapping: bool = False) -> 
     >>> aggregate(pd.Series([1, 2, 3, None, 5, 6]), 2).tolist()
     [3.0, nan, 11.0]
     """
-    table = pd.DataFrame(data)
-    totals = pd.concat(
-        [running_total(table.iloc[:, k], window) for k in range(table.shape[1])], axis=1
-    )
+    data = to_pandas(data)
+    is_table = isinstance(data, pd.DataFrame | dict) or np.ndim(data) == 2
+    if is_table:
+        table, named = as_columns(data)
+        table = table if named else table.set_axis(range(table.shape[1]), axis=1)
+        totals = pd.concat([running_total(each, window) for each in each_column(table)], axis=1)
+        totals.attrs = table.attrs
+    else:
+        totals = running_total(data, window)
     if not overlapping:
-        if has_times(totals):
-            record = as_record(pd.Series(0.0, totals.index))
+        if (labels := labels_of(totals)).times is not None:
+            record = record_of(labels, np.zeros(len(totals)), quiet=True)
             # Counting elapsed time keeps the windows apart when the clocks change.
             times = record.elapsed + (record.clock[0] - record.elapsed[0])
             steps, count = np.floor(times / record.step + 0.25), steps_in(window, record)
@@ -44,9 +52,7 @@ def aggregate(data: Values, window: int | str, *, overlapping: bool = False) -> 
             check_count("window", window)
             steps, count = np.arange(len(totals)), int(window)
         totals = totals[(steps + 1) % count == 0]
-    result = totals if np.ndim(data) == 2 else totals.iloc[:, 0]
-    result.attrs = dict(getattr(data, "attrs", {}))
-    return result
+    return totals
 
 
 def aggregate_sites(data: Values, coords: Values, radius: float) -> pd.DataFrame:

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import as_floats, as_sample, check_count, check_fraction
+from evtlearn._core.checks import as_floats, check_count, check_fraction
 from evtlearn.errors import DataError
+from evtlearn.inputs.observations import observations
 from evtlearn.series.timeline import timeline_of
 from evtlearn.spatial.sites import (
     blank_thin_pairs,
@@ -73,7 +74,8 @@ def pair_madograms(table: pd.DataFrame, between: Array) -> pd.DataFrame:
 def lag_madogram(series: Values, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.DataFrame:
     """Estimate ν and θ, as `madogram` does, between values of one series so many steps apart.
 
-    No pair reaches across a gap. The table has a row a lag: ``nu``, ``theta`` and ``pairs``.
+    A gap counts as the steps that it lasted.
+    The table has a row a lag: ``nu``, ``theta`` and ``pairs``.
 
     Examples
     --------
@@ -81,16 +83,15 @@ def lag_madogram(series: Values, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.Da
     >>> evt.lag_madogram(evt.simulate.armax(50_000, 0.7, rng=1), [1])["theta"].round(1).tolist()
     [1.3]
     """
-    values = as_sample(series)
-    timeline = timeline_of(series, ~np.isnan(values))
-    ranks, rows = uniform_ranks(values[timeline.rows, None])[:, 0], {}
+    source = observations(series)
+    timeline = timeline_of(source.labels, source.observed)
+    ranks, rows = uniform_ranks(source.values[timeline.rows, None])[:, 0], {}
     for lag in np.atleast_1d(lags).tolist():
         check_count("A lag", lag)
-        gaps = np.abs(ranks[lag:] - ranks[:-lag])[timeline.stretch[lag:] == timeline.stretch[:-lag]]
+        later = np.searchsorted(timeline.position, timeline.position + lag).clip(max=ranks.size - 1)
+        gaps = np.abs(ranks[later] - ranks)[timeline.position[later] == timeline.position + lag]
         if gaps.size < _FEWEST:
-            raise DataError(
-                f"Only {gaps.size} unbroken pairs are {lag} steps apart: use shorter lags."
-            )
+            raise DataError(f"Only {gaps.size} pairs are {lag} steps apart: use shorter lags.")
         rows[lag] = {
             "nu": gaps.mean() / 2,
             "theta": theta_from_nu(gaps.mean() / 2),

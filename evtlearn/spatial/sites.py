@@ -7,8 +7,8 @@ from scipy.spatial.distance import pdist, squareform
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError, warn
+from evtlearn.inputs.sites import as_places, network_of
 from evtlearn.multivariate.ranks import tied_ranks
-from evtlearn.spatial.matching import matched
 
 _EARTH_RADIUS = 6371.0088  # km
 
@@ -27,7 +27,7 @@ def distances(coords: Values) -> pd.DataFrame:
     >>> distances([[0, 0], [3, 4]]).iloc[0, 1].item()
     5.0
     """
-    table = coords if isinstance(coords, pd.DataFrame) else pd.DataFrame(as_floats(coords))
+    table = as_places(coords, "coords")
     names = {str(name).lower(): name for name in table}
     kind = next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(names)), None)
     if kind is None and not table.columns.equals(pd.RangeIndex(table.shape[1])):
@@ -58,7 +58,7 @@ def as_distances(distance: Values) -> Array:
 
 def network(data: Values, coords: Values) -> tuple[pd.DataFrame, Array]:
     """Check a table with a column a site, and return it with the matrix of distances."""
-    table, coords = matched(data, coords)
+    table, coords, *_ = network_of(data, coords)
     between = distances(coords).to_numpy()
     first, second = np.nonzero(np.triu(between < 1e-9 * between.max() + 1e-300, 1))
     if first.size:

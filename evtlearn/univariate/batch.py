@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from evtlearn._core.arrays import CHUNK_VALUES, Array, Values, chunks
 from evtlearn._core.checks import (
@@ -15,7 +14,8 @@ from evtlearn._core.checks import (
 )
 from evtlearn._core.progress import track
 from evtlearn.errors import DataError, warn
-from evtlearn.series.record import has_times
+from evtlearn.inputs.batches import Batch
+from evtlearn.univariate.cautions import wild_shape
 from evtlearn.univariate.designs import make_designs
 from evtlearn.univariate.likelihood import MU, Layout, Points, loglik
 from evtlearn.univariate.solver import solve
@@ -25,62 +25,21 @@ from evtlearn.univariate.status import Status, fewest_values
 ChunkFitter = Callable[[Array, slice], tuple[Array, Array, Array, Array]]
 
 
-def as_rows(rows: Values) -> tuple[Array, pd.Index]:
-    """Return a 2-D array and its row labels. A float array is not copied, whatever its size."""
-    if isinstance(rows, list | tuple) and all(np.ndim(row) == 1 for row in rows) and rows:
-        padded = np.full((len(rows), max(map(len, rows))), np.nan)
-        for target, row in zip(padded, rows, strict=True):
-            target[: len(row)] = as_floats(row)
-        rows = padded
-    plain = isinstance(rows, np.ndarray) and rows.dtype.kind in "fiu"
-    table = rows if plain else as_floats(rows)
-    if table.ndim != 2 or table.size == 0:
-        raise DataError(f"Give a table with one series a row, not an array of shape {table.shape}.")
-    if not isinstance(rows, pd.DataFrame):
-        return table, pd.RangeIndex(len(table))
-    if has_times(rows) and not has_times(pd.Series(index=rows.columns)):
-        warn(
-            "Each row was fitted as a series, but the rows are labelled by dates. If the series "
-            "are the columns, pass the table's transpose: frame.T."
-        )
-    return table, rows.index
-
-
-def one_each(values: Values, rows: Values, index: pd.Index, name: str) -> Array:
-    """Return a number for each series from one, a list, or a Series with the table's labels."""
-    labelled = isinstance(values, pd.Series) and isinstance(rows, pd.DataFrame)
-    if labelled and not values.index.equals(index):
-        if values.index.is_unique and index.isin(values.index).all():
-            values = values.loc[index]
-        elif not values.index.equals(pd.RangeIndex(len(values))):
-            raise DataError(
-                f"The labels of {name} do not match those of the series: give each label once, or "
-                "pass a list to pair them in order."
-            )
-    numbers = as_floats(values, name)
-    if numbers.shape not in ((), (len(index),)):
-        raise DataError(f"The lengths differ: {len(index)} series but {numbers.size} of {name}.")
-    return np.broadcast_to(numbers, len(index))
-
-
-def per_year_of_each(per_year: Values, rows: Values, index: pd.Index) -> Array:
+def per_year_of_each(per_year: Values, batch: Batch) -> Array:
     """Check ``per_year=``, and return it for each series."""
-    numbers = one_each(per_year, rows, index, "per_year")
-    check_positive("per_year", numbers if np.ndim(per_year) else per_year)
+    numbers = batch.one_each(per_year, "per_year")
+    check_positive("per_year", numbers[0] if np.ptp(numbers) == 0 else numbers)
     return numbers.copy()
 
 
-def blocks_observed(x: Array, months: Array, per_year: float) -> Array:
-    """Return each row's blocks in a year, less those in months in which it never has a value.
-
-    `months` numbers the month of each column. A row under two years long has them all.
-    """
-    present = ~np.isnan(x)
-    seen = sum(present[:, months % 12 == month].any(axis=1) for month in range(12))
-    own = np.where(present, months, np.nan)
-    long = np.fmax.reduce(own, axis=1) - np.fmin.reduce(own, axis=1) >= 24
-    in_a_month = max(1, per_year / np.unique(months % 12).size)
-    return np.where(long, np.minimum(seen * in_a_month, per_year), per_year)
+def warn_of_wild_shapes(xi: Array, count: Array) -> None:
+    """Warn if more series have an unbelievable shape than chance would give."""
+    if (wild := wild_shape(xi, count)).mean() > 0.1:
+        warn(
+            f"{wild.sum()} of {wild.size} series have a shape of about 1 or more, so their rare "
+            "levels are huge and hardly to be believed. Look for outliers or mixed units, and "
+            "compare with xi=0."
+        )
 
 
 def fit_in_chunks(table: Array, fitter: ChunkFitter, progress: bool) -> tuple[Array, ...]:

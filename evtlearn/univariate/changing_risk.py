@@ -13,6 +13,7 @@ from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference.fit import Fit, with_limits
 from evtlearn.inference.model import Quantities
+from evtlearn.univariate.cautions import warn_if_below_zero
 from evtlearn.univariate.changing_levels import (
     averaged_levels,
     averaged_variates,
@@ -62,7 +63,7 @@ class ChangingRisk(Fit[TailModel]):
         risks, index = as_numbers(risk, "risk")
         conditions, years = self._life(years, newdata)
         quantities = self._averaged(conditions, gumbel_isf(risks) + np.log(years))
-        return self._intervals(quantities, ci, level, n_boot, rng, progress).set_axis(index)
+        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
 
     def design_life_risk(
         self,
@@ -111,7 +112,7 @@ class ChangingRisk(Fit[TailModel]):
         periods, index = as_numbers(period, "period")
         check_positive("period", periods)
         quantities = self._averaged(self._model.conditions(newdata), self._model.variate(periods))
-        return self._intervals(quantities, ci, level, n_boot, rng, progress).set_axis(index)
+        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
 
     def probability_ratio(
         self,
@@ -159,6 +160,17 @@ class ChangingRisk(Fit[TailModel]):
             lambda log_ratio: np.exp(-log_ratio if flipped else log_ratio),
             *(ci, level, n_boot, rng, progress),
         ).set_axis(index)
+
+    def _level_table(self, quantities: Quantities, index: pd.Index, *options: Any) -> pd.DataFrame:
+        """Tabulate some levels; `options` are the rest of the arguments of `_intervals`."""
+        table = self._intervals(quantities, *options).set_axis(index)
+        self._check_sign(table["estimate"].to_numpy())
+        return table
+
+    def _check_sign(self, levels: Array) -> None:
+        # An infinite period asks for the fitted end point, which may well be none.
+        if (negative := levels[(levels < 0) & np.isfinite(levels)]).size:
+            warn_if_below_zero(negative, np.nanmin(self._model.values) >= 0)
 
     def _life(self, years: float | None, newdata: Any) -> tuple[Conditions, float]:
         conditions = self._model.conditions(newdata)

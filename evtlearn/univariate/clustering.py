@@ -12,6 +12,8 @@ from evtlearn._core.checks import as_floats, check_choice, check_count, check_fr
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, FitError
 from evtlearn.inference.bootstrap import percentiles
+from evtlearn.inputs.joining import is_dated
+from evtlearn.inputs.observations import observations
 from evtlearn.plots.curves import estimate_plot
 from evtlearn.series.exceedances import Exceedances, exceedances_of
 
@@ -109,11 +111,13 @@ def extremal_index(
     check_fraction("level", level)
     check_count("n_boot", n_boot, least=2)
     options = (method, run, level, n_boot, np.random.default_rng(rng))
-    limits = as_floats(threshold, "the threshold")
-    if limits.ndim == 1 and limits.size < np.size(x):
+    x = observations(x)
+    varying = is_dated(threshold)
+    limits = np.empty(1) if varying else as_floats(threshold, "the threshold")
+    if not varying and limits.ndim == 1 and limits.size < x.values.size:
         if limits.size > 1000 or not limits.size:
             raise DataError(
-                f"The lengths differ: {np.size(x)} values but {limits.size} thresholds."
+                f"The lengths differ: {x.values.size} values but {limits.size} thresholds."
             )
         data = exceedances_of(x, 0.0, lower)
         rows = [_estimate(data.at(limit), *options) for limit in limits]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError, FitError
-from evtlearn.inference.design import Design, make_design
+from evtlearn.inference.design import Design, is_constant, make_design
 from evtlearn.univariate.likelihood import LOG_SIGMA, MU, XI
 
 
@@ -25,6 +25,11 @@ def make_designs(
     if method == "pwm" and any(design.basis is not None for design in designs):
         raise DataError("L-moments cannot take covariates: use method='mle'.")
     return designs
+
+
+def uses_covariates(formulas: tuple[str | float, ...]) -> bool:
+    """Say whether any of the arguments is a formula with a covariate."""
+    return not all(map(is_constant, formulas))
 
 
 def count_free(designs: tuple[Design, ...]) -> int:

@@ -30,7 +30,8 @@ def plot_data(fit: "TailFit", kind: str, ci: str | None, level: float, rng: Seed
         seen = _empirical_periods(fit, sample).index
         shortest = max(seen.min(), float(fit._model.period(np.array(-1.5))))
         periods = np.geomspace(shortest, max(1000, 10 * seen.max()), 30)
-        return fit.return_level(periods, ci, level, rng=rng)
+        quantities, index = fit._levels(periods, None)
+        return fit._intervals(quantities, ci, level, rng=rng).set_axis(index)
 
     rank = np.arange(1, sample.size + 1)
     tail = (1 - level) / 2

@@ -72,7 +72,9 @@ def fit_extended_gpd(
     plain = all(isinstance(each, str) and is_constant(each) for each in (sigma, xi))
     if method == "pwm" and (censor or not plain):
         raise DataError("Moments take no censor=, covariates or fixed values: use method='mle'.")
-    sample = threshold_sample(x, 0.0, data, per_year, None, block, lower=False)
+    sample = threshold_sample(
+        x, 0.0, data, per_year, None, block, False, (sigma, xi), whole_range=True
+    )
     if negative := int((sample.data.x < 0).sum()):
         raise DataError(
             f"{negative} amount(s) are negative. If they mark a trace set them to 0, and if they "

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values
-from evtlearn._core.checks import as_floats, as_sample, check_choice
+from evtlearn._core.checks import as_floats, check_choice
 from evtlearn._core.display import Tabular
 from evtlearn.distributions import LogPearsonIII
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.evidence import bridged_likelihood, enough_overlap, mean_likelihood
 from evtlearn.inference.sample import credible_table
+from evtlearn.inputs.observations import observations
 from evtlearn.univariate.pearson import fit_pearson3
 from evtlearn.univariate.status import fewest_values
 from evtlearn.univariate.tail_posterior import TailPosterior
@@ -76,7 +77,7 @@ class FloodModels(Tabular):
 
 
 def fit_flood_models(
-    maxima: pd.Series,
+    maxima: Values,
     split: float | None = None,
     *,
     prior: dict[str, Any] | None = None,
@@ -129,7 +130,9 @@ def fit_flood_models(
     def posterior_of(model: str, flows: pd.Series) -> TailPosterior:
         table = {"year": _clock(model, flows.index.to_numpy(), split)}
         formula = "~ 1" if model == "stationary" else "~ year"
-        fit = fit_pearson3(flows, log=True, data=pd.DataFrame(table, flows.index), mu=formula)
+        fit = fit_pearson3(
+            flows, log=True, data=pd.DataFrame(table, flows.index), mu=formula, per_year=1
+        )
         own = {name: each for name, each in prior.items() if name in fit.params}
         return fit.posterior(own, rng=generator, **options)
 
@@ -175,17 +178,25 @@ def _law(posterior: TailPosterior, years: Array) -> LogPearsonIII:
     return LogPearsonIII(intercept + sum(slope) * years, sigma, skew)
 
 
-def _by_year(maxima: pd.Series) -> pd.Series:
-    index = getattr(maxima, "index", None)
-    years = getattr(index, "year", index)
-    if not isinstance(maxima, pd.Series) or not pd.api.types.is_numeric_dtype(years):
+def _by_year(maxima: Values) -> pd.Series:
+    source = observations(maxima)
+    source.check_tail(lower=False)
+    index, times = source.labels.given, source.times
+    if times is not None:
+        times.require_known(source.observed)
+        years = np.where(times.known, times.years, np.nan)
+    elif index is not None and source.labels.numeric:
+        years = index.to_numpy(float)
+    else:
         raise DataError("Give the maxima as a Series indexed by year, as block_maxima returns.")
-    if pd.Index(years).has_duplicates:
+    record = source.to_series().set_axis(years)
+    if record.dropna().index.has_duplicates:
         raise DataError("Some years have two values: give one maximum a year, indexed by year.")
-    record = pd.Series(as_sample(maxima), np.asarray(years, float), name=maxima.name)
+    if source.blocks_per_year() != 1:
+        raise DataError("These are not annual maxima: give one a year, indexed by year.")
     if (record <= 0).any():
         raise DataError("Some flows are zero or negative, and have no logarithm.")
     if missing := int(record.isna().sum()):
         warn(f"{missing} missing year(s) were left out.")
-    record.attrs = dict(maxima.attrs)
+    record.attrs = {"units": source.units}
     return record.dropna().sort_index()

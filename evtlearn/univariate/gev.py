@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Values
-from evtlearn._core.checks import as_sample, check_choice
+from evtlearn._core.checks import check_choice
 from evtlearn.univariate import status
-from evtlearn.univariate.covariates import named_column
 from evtlearn.univariate.designs import count_free, make_designs, trend_removed
 from evtlearn.univariate.likelihood import MU, XI
 from evtlearn.univariate.lmoments import gev_start
 from evtlearn.univariate.maxima_model import MaximaModel
-from evtlearn.univariate.maxima_sample import MaximaSample
+from evtlearn.univariate.maxima_sample import MaximaSample, maxima_sample
 from evtlearn.univariate.tail_fit import TailFit
 
 
@@ -39,7 +38,7 @@ def fit_gev(
     method : {"mle", "pwm"}
         Maximum likelihood, or L-moments (probability-weighted moments).
     data : DataFrame, optional
-        Covariates, matched to `x` by index where the labels agree and otherwise by position.
+        Covariates, matched to `x` by what their labels mean, or in order if either has none.
     mu, sigma, xi : str or float
         A number fixes the parameter; ``xi=0`` is the Gumbel distribution. A formula such as
         ``"~ t"`` makes μ, log σ or ξ linear in covariates. Formulas are Python code: never take
@@ -48,7 +47,7 @@ def fit_gev(
         The values are minima. Then μ and return levels stay in the data's own units, and ξ
         describes the lower tail.
     per_year : float, optional
-        Blocks in a year. It is read from a time index, and is 1 for plain values.
+        Blocks in a year. It is read from dates or years, and is 1 for plain values.
 
     Returns
     -------
@@ -78,8 +77,7 @@ def fit_gev(
     100         4.69   4.49   5.26
     """
     check_choice("method", method, ("mle", "pwm"))
-    x = named_column(x, data)
-    sample = MaximaSample(x, as_sample(x)[:, None], data, lower, per_year)
+    sample = maxima_sample(x, data, (mu, sigma, xi), lower, per_year)
     return fit_maxima(sample, (mu, sigma, xi), method)
 
 

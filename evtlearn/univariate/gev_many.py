@@ -3,19 +3,18 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn.series.calendar import blocks_per_year
-from evtlearn.series.record import has_times
+from evtlearn.errors import warn
+from evtlearn.inputs.batches import Batch, batch_of
 from evtlearn.univariate.batch import (
-    as_rows,
-    blocks_observed,
     check_batch_options,
     estimate_rows,
     fit_in_chunks,
     per_year_of_each,
+    warn_of_wild_shapes,
 )
+from evtlearn.univariate.cautions import UNLIKE_SEASONS, seasons_differ
 from evtlearn.univariate.likelihood import stationary_layout
 from evtlearn.univariate.lmoments import gev_by_lmoments, gev_start
 from evtlearn.univariate.many import ManyFits
@@ -34,8 +33,9 @@ def fit_gev_many(
 
     Parameters
     ----------
-    rows : DataFrame, array or list of series
-        One series a row, with NaN for missing values.
+    rows : DataFrame, array, or list or dict of series
+        One series a row, with NaN for missing values. In a Dataset, a DataArray, or a frame with a
+        column of dates, the series lie across the times.
     method, lower
         As for `fit_gev`.
     per_year : float or array, optional
@@ -61,31 +61,32 @@ def fit_gev_many(
     Albany    70.0
     """
     check_batch_options(method, xi)
-    table, index = as_rows(rows)
-    per_year = _read_per_year(rows, table) if per_year is None else per_year
-    per_year = per_year_of_each(per_year, rows, index)
-    sign = -1.0 if lower else 1.0
-    results = fit_in_chunks(table, lambda x, _: fit_gev_rows(sign * x, method, xi), progress)
+    batch, sign = batch_of(rows), -1.0 if lower else 1.0
+    batch.check_tail(lower)
+    per_year = per_year_of_each(batch.blocks_per_year() if per_year is None else per_year, batch)
+    if per_year.max() > 1 and batch.dated and _seasons_differ(batch):
+        warn(UNLIKE_SEASONS)
+    results = fit_in_chunks(batch.table, lambda x, _: fit_gev_rows(sign * x, method, xi), progress)
     estimates, logliks, status, nobs = results
-    title = f"GEV fits to {len(table)} series"
-    return ManyFits(title, index, estimates, logliks, status, nobs, sign, per_year)
+    if xi is None:
+        warn_of_wild_shapes(estimates[:, 2], nobs)
+    title, never_negative = (
+        f"GEV fits to {len(nobs)} series",
+        np.fmin.reduce(batch.table, axis=1) >= 0,
+    )
+    return ManyFits(
+        title, batch.series.index, estimates, logliks, status, nobs, sign, per_year, never_negative
+    )
 
 
-def _read_per_year(rows: Values, table: Array) -> Values:
-    """Read each series' blocks in a year from its labels. Months it never has are out of season."""
-    if isinstance(rows, list | tuple):
-        return [
-            blocks_per_year(row, row.notna().to_numpy()) if isinstance(row, pd.Series) else 1.0
-            for row in rows
-        ]
-    if not isinstance(rows, pd.DataFrame):
-        return 1.0
-    labels = pd.Series(0.0, rows.columns)
-    labels.attrs = rows.attrs
-    if (per_year := blocks_per_year(labels)) == 1 or not has_times(labels):
-        return per_year
-    months = np.array([12 * time.year + time.month for time in rows.columns])
-    return blocks_observed(table, months, per_year)
+def _seasons_differ(batch: Batch) -> bool:
+    """Judge by up to 100 of the series, of which a few may differ by chance."""
+    flags = []
+    for row in np.unique(np.linspace(0, len(batch.table) - 1, 100).astype(int)):
+        member = batch.member(row)
+        assert member.times is not None
+        flags.append(seasons_differ(member.values[None], member.times.months)[0])
+    return bool(np.mean(flags) > 0.05)
 
 
 def fit_gev_rows(x: Array, method: str, xi: float | None) -> tuple[Array, Array, Array, Array]:

@@ -32,6 +32,8 @@ def fit_gpd(
     lower: bool = False,
     block: int | str | None = None,
     extremal_index: float | ExtremalIndex | None = None,
+    years: float | None = None,
+    where: Values = None,
 ) -> ThresholdFit:
     r"""Fit a GPD to the amounts y by which a record exceeds a threshold.
 
@@ -40,7 +42,7 @@ def fit_gpd(
     Parameters
     ----------
     x : Series, array or str
-        The whole record, not only its large values; or the name of a column of `data`.
+        The whole record, unless `years` is given; or the name of a column of `data`.
     threshold : float, array or str
         One number, one for each value, or the name of a column of `data`. If it varies,
         ``newdata`` must give it, under that name or as ``"threshold"``.
@@ -60,6 +62,11 @@ def fit_gpd(
     extremal_index : float or ExtremalIndex, optional
         When every exceedance is fitted, multiply their rate by this, so that return periods count
         clusters. The result of `extremal_index` brings its uncertainty with it.
+    years : float, optional
+        `x` lists only the peaks of a record that is this many years long.
+    where : booleans or str, optional
+        Only these values can be events, as for one sector of directions. The other times count as
+        observed, so give the whole record. It may name a column of `data`.
 
     Returns
     -------
@@ -83,7 +90,9 @@ def fit_gpd(
     """
     check_choice("method", method, ("mle", "pwm"))
     index, index_stderr = _read_index(extremal_index, run)
-    sample = threshold_sample(x, threshold, data, per_year, run, block, lower)
+    sample = threshold_sample(
+        x, threshold, data, per_year, run, block, lower, (sigma, xi), years=years, where=where
+    )
     covariates = None
     if sample.covariates is not None:
         sample.require_enough()

@@ -7,15 +7,15 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_positive
-from evtlearn.errors import DataError
-from evtlearn.series.exceedances import as_stored
+from evtlearn.errors import DataError, warn
+from evtlearn.inputs.batches import Batch, batch_of
+from evtlearn.series.exceedances import as_stored, exceedances_of
 from evtlearn.univariate.batch import (
-    as_rows,
     check_batch_options,
     estimate_rows,
     fit_in_chunks,
-    one_each,
     per_year_of_each,
+    warn_of_wild_shapes,
 )
 from evtlearn.univariate.likelihood import stationary_layout
 from evtlearn.univariate.lmoments import gpd_by_lmoments, gpd_start
@@ -68,8 +68,8 @@ def fit_gpd_many(
     threshold : float or array
         One for all series, or one for each. A Series is matched to a table's labels.
     per_year : float or array, optional
-        Observations in a year, likewise, which return levels need. A level that would lie short
-        of the threshold is NaN.
+        Observations in a year, likewise, which return levels need unless the values are dated.
+        A level that would lie short of the threshold is NaN.
 
     Examples
     --------
@@ -80,14 +80,14 @@ def fit_gpd_many(
     (12, 1)
     """
     check_batch_options(method, xi)
-    table, index = as_rows(rows)
-    limits = one_each(threshold, rows, index, "the threshold")
+    batch = batch_of(rows)
+    table, limits = batch.table, batch.one_each(threshold, "the threshold")
     if not np.isfinite(limits).any():
         raise DataError("The threshold is missing or infinite: give a number.")
     if per_year is not None:
-        per_year = per_year_of_each(per_year, rows, index)
+        per_year = per_year_of_each(per_year, batch)
     sign = -1.0 if lower else 1.0
-    limits = sign * _as_stored(limits, rows)
+    limits = sign * np.where(batch.precisions, as_stored(limits, np.float32), limits)
     observed = np.empty(len(table))
 
     def fitter(x: Array, part: slice) -> tuple[Array, Array, Array, Array]:
@@ -98,19 +98,41 @@ def fit_gpd_many(
 
     estimates, logliks, status, nobs = fit_in_chunks(table, fitter, progress)
     rate = None if per_year is None else per_year * nobs / np.maximum(observed, 1)
-    title = f"GPD fits to {len(table)} series"
-    return ManyThresholdFits(title, index, estimates, logliks, status, nobs, sign, rate)
-
-
-def _as_stored(limits: Array, rows: Values) -> Array:
-    """Round each threshold as its series was rounded."""
-    if isinstance(rows, list | tuple):
-        kinds = (getattr(row, "dtype", float) for row in rows)
-        return np.array([as_stored(*pair) for pair in zip(limits, kinds, strict=True)])
-    # A row of a table has the type that its columns share.
-    return as_stored(
-        limits, getattr(rows.iloc[0] if isinstance(rows, pd.DataFrame) else rows, "dtype", float)
+    if batch.dated:
+        rate = _dated_rates(batch, sign * limits, lower, per_year, nobs * ~np.isnan(logliks))
+    many_a_year = per_year is not None and per_year.max() >= 50
+    bulk = nobs > observed / 2 if batch.dated else (nobs == observed) & (nobs > 0) & many_a_year
+    if bulk.any():
+        warn(
+            f"In {bulk.sum()} series most values pass the threshold. Use a more extreme one, in "
+            "the data's units; or, for peaks alone, give their number a year as per_year=."
+        )
+    if xi is None:
+        warn_of_wild_shapes(estimates[:, 2], nobs)
+    title, never_negative = f"GPD fits to {len(table)} series", np.fmin.reduce(table, axis=1) >= 0
+    return ManyThresholdFits(
+        title, batch.series.index, estimates, logliks, status, nobs, sign, rate, never_negative
     )
+
+
+def _dated_rates(
+    batch: Batch, limits: Array, lower: bool, per_year: Array | None, counts: Array
+) -> Array | None:
+    """Find each fitted series' exceedances a year as `fit_gpd` does; None if times are uneven."""
+    rates, whole = np.full(counts.size, np.nan), None
+    for row in np.flatnonzero(counts).tolist():
+        member, stated = batch.member(row), None if per_year is None else per_year[row]
+        # Series with no gaps have the same time observed, so one of them does for all.
+        alike = not batch.members and member.observed.all()
+        if alike and whole is not None and whole[0] == stated:
+            rates[row] = counts[row] / whole[1]
+            continue
+        data = exceedances_of(member, limits[row], lower, stated)
+        if data.years is None:
+            return None
+        rates[row] = counts[row] / data.years.sum()
+        whole = (stated, data.years.sum()) if alike and data.seasonal_share == 1 else whole
+    return rates
 
 
 def packed_excesses(differences: Array) -> Array:

@@ -7,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import as_floats, as_numbers
+from evtlearn._core.checks import as_numbers
 from evtlearn._core.display import Tabular
 from evtlearn.distributions.reduced import expand, gumbel_isf, gumbel_sf, reduce
 from evtlearn.errors import DataError
+from evtlearn.inputs.containers import to_pandas
+from evtlearn.inputs.joining import one_for_each
+from evtlearn.inputs.labels import Labels, labels_of
+from evtlearn.univariate.cautions import warn_if_below_zero
 from evtlearn.univariate.status import LABELS
 
 
@@ -26,6 +30,7 @@ class ManyFits(Tabular):
     _nobs: Array
     _sign: float
     _per_year: Values
+    _never_negative: Array
 
     @property
     def params(self) -> pd.DataFrame:
@@ -59,6 +64,7 @@ class ManyFits(Tabular):
         periods, columns = as_numbers(period, "period")
         mu, sigma, xi = self._estimates.T[:, :, None]
         levels = self._sign * (mu + sigma * expand(self._reduced(periods), xi))
+        warn_if_below_zero(levels, self._never_negative[:, None])
         return pd.DataFrame(levels, index=self._index, columns=columns, copy=False)
 
     def return_period(self, value: Values) -> pd.DataFrame | pd.Series:
@@ -75,8 +81,8 @@ class ManyFits(Tabular):
             A row a series and a column a value; for a Series, a Series. The period is inf beyond
             a fitted end point, and NaN short of a threshold.
         """
-        if isinstance(value, pd.Series):
-            own = as_floats(self._by_series(value), "value")[:, None]
+        if isinstance(value := to_pandas(value), pd.Series):
+            own = self._by_series(value)[:, None]
             return pd.Series(self._periods_of(own)[:, 0], self._index, name="period")
         values, columns = as_numbers(value, "value")
         return pd.DataFrame(self._periods_of(values), self._index, columns, copy=False)
@@ -85,15 +91,14 @@ class ManyFits(Tabular):
         """Tabulate each series' estimates, with its ``loglik``, ``nobs`` and ``status``."""
         return self.params.assign(loglik=self.loglik, nobs=self.nobs, status=self.status)
 
-    def _by_series(self, value: pd.Series) -> pd.Series:
-        if value.index.equals(self._index):
-            return value
-        if not value.index.is_unique or not self._index.isin(value.index).all():
+    def _by_series(self, value: pd.Series) -> Array:
+        series = Labels(len(self._index), self._index).as_names()
+        if labels_of(value).as_names().positional and not series.positional:
             raise DataError(
                 "A Series of values needs one for each fitted series, with its label. To ask "
                 "every series about all of them, pass a list."
             )
-        return value.loc[self._index]
+        return one_for_each(value, series, "value")
 
     def _periods_of(self, values: Array) -> Array:
         mu, sigma, xi = self._estimates.T[:, :, None]

@@ -4,51 +4,39 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import check_positive
-from evtlearn._core.display import value_label
-from evtlearn.series.calendar import blocks_per_year
-from evtlearn.univariate.covariates import aligned
+from evtlearn._core.checks import check_number
+from evtlearn.errors import warn
+from evtlearn.inputs.observations import Observations
+from evtlearn.inputs.tables import with_covariates
+from evtlearn.univariate import cautions
+from evtlearn.univariate.designs import uses_covariates
 from evtlearn.univariate.maxima_model import MaximaModel
 from evtlearn.univariate.tail_fit import TailFit
 
 
 @dataclass(frozen=True, eq=False)
 class MaximaSample:
-    """The arguments that `fit_gev`, `fit_rlargest` and `fit_pearson3` share.
+    """The checked arguments that `fit_gev`, `fit_rlargest` and `fit_pearson3` share.
 
     Attributes
     ----------
-    source
-        The values as the user gave them, with their labels.
-    table
-        The same numbers, with a row a block and the most extreme first.
+    covariates
+        A row for each block that has a value.
     """
 
-    source: Values
-    table: Array
-    data: pd.DataFrame | None
+    source: Observations
+    covariates: pd.DataFrame | None
     lower: bool
-    per_year: float | None
-
-    @cached_property
-    def kept(self) -> Array:
-        """Which blocks have a value."""
-        return ~np.isnan(self.table[:, 0])
+    per_year: float
 
     @cached_property
     def values(self) -> Array:
-        """The rows of those blocks."""
-        return self.table[self.kept]
-
-    @cached_property
-    def covariates(self) -> pd.DataFrame | None:
-        """The covariates of those blocks."""
-        table = aligned(self.source, self.data)
-        return None if table is None else table[self.kept]
+        """A row for each block that has a value, the most extreme first."""
+        values = self.source.values[self.source.observed]
+        return values[:, None] if values.ndim == 1 else values
 
     @property
     def sign(self) -> float:
@@ -57,26 +45,39 @@ class MaximaSample:
 
     def model_fields(self) -> dict[str, Any]:
         """Return the fields that every model of maxima has."""
-        per_year = self.per_year
-        if per_year is None:
-            per_year = blocks_per_year(self.source, self.kept)
-        check_positive("per_year", per_year)
-        labelled = isinstance(self.source, pd.Series | pd.DataFrame)
-        index = self.source.index if labelled else pd.RangeIndex(len(self.table))
+        index, kept = self.source.labels.index, self.source.observed
         return {
             "values": self.values,
-            "block_labels": index if self.kept.all() else index[self.kept],
+            "block_labels": index if kept.all() else index[kept],
             "sign": self.sign,
-            "label": value_label(self.source),
-            "per_year": float(per_year),
+            "label": self.source.label,
+            "per_year": self.per_year,
         }
 
     def fit(self, model: MaximaModel, start: Array, remarks: list[str]) -> TailFit:
-        """Estimate the model, and note how its blocks make a year."""
+        """Estimate the model, say what is doubtful, and note how its blocks make a year."""
         theta, loglik, notes, regular = model.estimate(start)
-        notes += remarks
-        if model.per_year != 1:
+        doubts = cautions.of_maxima(model, theta, self.source)
+        for doubt in doubts:
+            warn(doubt)
+        notes += doubts + remarks
+        if model.per_year > 1:
             notes.append(f"Return periods are in years of {model.per_year:.4g} blocks.")
-        return TailFit._assemble(
-            model, theta, loglik, notes, regular, missing=int((~self.kept).sum())
-        )
+        elif model.per_year < 1:
+            notes.append(f"Each block is {1 / model.per_year:.4g} years long.")
+        missing = int((~self.source.observed).sum())
+        return TailFit._assemble(model, theta, loglik, notes, regular, missing)
+
+
+def maxima_sample(
+    x: Values, data: Any, formulas: tuple[Any, ...], lower: bool, per_year: float | None
+) -> MaximaSample:
+    """Check the arguments, and read what the blocks are."""
+    source, covariates = with_covariates(x, data, uses_covariates(formulas))
+    source.check_tail(lower)
+    if per_year is None:
+        per_year = source.blocks_per_year()
+    else:
+        check_number("per_year", per_year)
+    covariates = None if covariates is None else covariates[source.observed]
+    return MaximaSample(source, covariates, lower, float(per_year))

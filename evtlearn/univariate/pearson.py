@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Values
-from evtlearn._core.checks import as_sample, check_choice, check_positive
+from evtlearn._core.checks import check_choice, check_positive
 from evtlearn.errors import DataError
 from evtlearn.inference.design import make_design
 from evtlearn.univariate import status
-from evtlearn.univariate.covariates import named_column
 from evtlearn.univariate.designs import count_free
 from evtlearn.univariate.likelihood import LOG_SIGMA
-from evtlearn.univariate.maxima_sample import MaximaSample
+from evtlearn.univariate.maxima_sample import maxima_sample
 from evtlearn.univariate.pearson_model import PearsonModel
 from evtlearn.univariate.tail_fit import TailFit
 
@@ -63,8 +62,7 @@ def fit_pearson3(
     {'mu': 1.569, 'sigma': 0.426, 'skew': 0.128}
     """
     check_choice("method", method, ("moments", "mle"))
-    x = named_column(x, data)
-    sample = MaximaSample(x, as_sample(x)[:, None], data, lower, per_year)
+    sample = maxima_sample(x, data, (mu, sigma, skew), lower, per_year)
     designs = tuple(
         make_design(name, formula, sample.covariates)
         for name, formula in (("mu", mu), ("sigma", sigma), ("skew", skew))
@@ -78,7 +76,8 @@ def fit_pearson3(
     if log and (values <= 0).any():
         raise DataError(
             f"{(values <= 0).sum()} value(s) are zero or negative, and have no logarithm. Use "
-            "log=False; dropping dry years would overstate every return level."
+            "log=False, which for minima can give a level below zero, and then warns. Dropping dry "
+            "years would overstate every return level."
         )
     fields, working = sample.model_fields(), sample.sign * (np.log10(values) if log else values)
     origin, scale = working.mean(), working.std()

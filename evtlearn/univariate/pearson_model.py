@@ -32,6 +32,8 @@ class PearsonModel(MaximaModel, NumericalModel):
 
     log: bool
 
+    has_tail_index = False
+
     @property
     def title(self) -> str:  # type: ignore[override]
         """What was fitted to what."""

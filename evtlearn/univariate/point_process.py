@@ -1,18 +1,20 @@
 """Fit the point-process model to the exceedances of a threshold."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Values
 from evtlearn.distributions.reduced import expand
-from evtlearn.errors import DataError
-from evtlearn.univariate.designs import make_designs, trend_removed
+from evtlearn.errors import DataError, warn
+from evtlearn.univariate.designs import make_designs, trend_removed, uses_covariates
 from evtlearn.univariate.likelihood import MU, XI
 from evtlearn.univariate.lmoments import gpd_start
 from evtlearn.univariate.point_process_model import PointProcessModel
 from evtlearn.univariate.threshold_fit import ThresholdFit
 from evtlearn.univariate.threshold_model import NO_RATE
-from evtlearn.univariate.threshold_sample import threshold_sample
+from evtlearn.univariate.threshold_sample import ThresholdSample, threshold_sample
 
 
 def fit_point_process(
@@ -27,6 +29,8 @@ def fit_point_process(
     xi: str | float = "~ 1",
     lower: bool = False,
     block: int | str | None = None,
+    years: float | None = None,
+    where: Values = None,
 ) -> ThresholdFit:
     r"""Estimate the GEV of the annual maximum from every exceedance of a threshold.
 
@@ -56,14 +60,19 @@ def fit_point_process(
     >>> fit.params.round(2).to_dict()
     {'mu': 39.55, 'sigma': 9.2, 'xi': 0.18}
     """
-    sample = threshold_sample(x, threshold, data, per_year, run, block, lower)
-    if (years := sample.data.timeline.years) is None:
+    formulas = mu, sigma, xi
+    sample = threshold_sample(
+        x, threshold, data, per_year, run, block, lower, formulas, years=years, where=where
+    )
+    if uses_covariates(formulas) or np.ptp(sample.data.threshold):
+        sample = _with_time_as_observed(sample, uses_covariates(formulas))
+    if (exposure := sample.data.years) is None:
         raise DataError(NO_RATE)
     designs = make_designs(mu, sigma, xi, sample.covariates, "mle")
     sample.require_enough(designs)
 
     (scale,), (shape,) = gpd_start(sample.excesses[None], designs[XI].fixed)
-    log_rate = np.log(sample.events.size / years.sum())
+    log_rate = np.log(sample.events.size / exposure.sum())
     _, slopes = trend_removed(sample.data.threshold, designs)
     model = PointProcessModel(
         **sample.model_fields(),
@@ -74,3 +83,21 @@ def fit_point_process(
     start = model.start(shape)
     start[model.layout.slices[MU]] += slopes / model.scale
     return sample.fit(model, start, [])
+
+
+def _with_time_as_observed(sample: ThresholdSample, covariates: bool) -> ThresholdSample:
+    """A rate that varies is fitted to the time observed under each condition, so none is scaled."""
+    if sample.data.timeline.given_years is not None:
+        raise DataError(
+            "A rate that varies needs the covariates and the threshold at every time, and with "
+            "years= there are only the peaks. Pass the whole record, or use fit_gpd."
+        )
+    if not covariates:
+        return sample
+    if (share := sample.data.seasonal_share) != 1:
+        warn(
+            f"The season of the exceedances was observed {share:.0%} as much as the year as a "
+            "whole. Unless the formula has a term for the season, that biases their rate: add "
+            "harmonics, or keep to complete years."
+        )
+    return replace(sample, data=replace(sample.data, by_season=False))

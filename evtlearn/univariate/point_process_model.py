@@ -53,7 +53,7 @@ class PointProcessModel(ThresholdModel):
         """Events with no exposure, then thresholds with no event."""
         first, member = self._watches
         x = np.append(self.data.x[self.events], self.data.threshold[first])
-        exposure = np.append(np.zeros(self.nobs), np.bincount(member, self.data.timeline.years))
+        exposure = np.append(np.zeros(self.nobs), np.bincount(member, self.data.years))
         events = 1.0 * (np.arange(x.size) < self.nobs)
         return Points(((x - self.origin) / self.scale)[None], events[None], exposure[None])
 

@@ -1,13 +1,16 @@
 """Fit the GEV distribution to the r largest values of each block."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Values
-from evtlearn._core.checks import as_floats, check_count, check_measurements
+from evtlearn._core.checks import check_count
 from evtlearn.errors import DataError
+from evtlearn.inputs.observations import ranked_observations
 from evtlearn.univariate.gev import fit_maxima
-from evtlearn.univariate.maxima_sample import MaximaSample
+from evtlearn.univariate.maxima_sample import maxima_sample
 from evtlearn.univariate.tail_fit import TailFit
 
 
@@ -54,10 +57,8 @@ def fit_rlargest(
     >>> evt.fit_rlargest(evt.datasets.load("venice"), r=5).params.round(2).to_dict()
     {'mu': 118.57, 'sigma': 13.66, 'xi': -0.09}
     """
-    values = as_floats(table)
-    if values.ndim != 2 or values.size == 0:
-        raise DataError("The r largest need a table with a row a block; for maxima use fit_gev.")
-    check_measurements(values)
+    source = ranked_observations(table)
+    values = source.values
     r = values.shape[1] if r is None else r
     check_count("r", r)
     if r > values.shape[1]:
@@ -65,7 +66,9 @@ def fit_rlargest(
     sign = 1.0 if lower else -1.0
     ordered = sign * np.sort(sign * values, axis=1)
     _require_top_values(values, ordered)
-    sample = MaximaSample(table, ordered[:, :r], data, lower, per_year)
+    sample = maxima_sample(
+        replace(source, values=ordered[:, :r]), data, (mu, sigma, xi), lower, per_year
+    )
     return fit_maxima(sample, (mu, sigma, xi), "mle")
 
 

@@ -91,7 +91,7 @@ class TailFit(ChangingRisk):
             By period: ``estimate``, ``lower`` and ``upper``. A limit that does not exist is inf.
         """
         quantities, index = self._levels(period, newdata)
-        return self._intervals(quantities, ci, level, n_boot, rng, progress).set_axis(index)
+        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
 
     def return_period(
         self,

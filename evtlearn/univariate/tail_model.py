@@ -17,8 +17,9 @@ from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference.design import Design, bases_at
 from evtlearn.inference.model import Model, Quantities
 from evtlearn.inference.newton import Box, Derivatives
+from evtlearn.inputs.tables import as_table
 from evtlearn.univariate import status
-from evtlearn.univariate.covariates import Conditions, as_table
+from evtlearn.univariate.covariates import Conditions
 from evtlearn.univariate.likelihood import (
     XI,
     Layout,
@@ -52,6 +53,7 @@ class TailModel(Model):
     method: str = "mle"
 
     has_location = True
+    has_tail_index = True  # whether the shape is the ξ of extreme value theory
     kind_of_data = "maxima"  # likelihoods can be compared only within a kind
     shape_unit = 1.0  # the shape that the user sees, over the working one
 

@@ -9,12 +9,14 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values, chunks
 from evtlearn._core.checks import as_floats, check_count, check_fraction
-from evtlearn._core.display import Tabular, value_label
+from evtlearn._core.display import Tabular
 from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand
 from evtlearn.errors import FitError, warn
 from evtlearn.inference.bootstrap import keep_successes, percentiles
 from evtlearn.inference.fit import with_limits
+from evtlearn.inputs.joining import one_for_each
+from evtlearn.inputs.observations import observations
 from evtlearn.plots.style import COLOURS, axes
 from evtlearn.series.exceedances import Exceedances, exceedances_of
 from evtlearn.series.timeline import block_weights
@@ -47,12 +49,14 @@ class ThresholdChoice(Tabular):
     table: pd.DataFrame
     _data: Exceedances
     _run: int | str | None
+    _where: Array | None = None
 
     def fit(self) -> ThresholdFit:
         """Fit the GPD at the chosen threshold. Its intervals take that threshold as given."""
-        data, per_year = self._data, self._data.timeline.given_per_year
-        options: dict[str, Any] = {"per_year": per_year, "run": self._run, "lower": data.sign < 0}
-        return fit_gpd(data.series, self.threshold, **options)
+        data, timeline = self._data, self._data.timeline
+        options: dict[str, Any] = {"run": self._run, "lower": data.sign < 0, "where": self._where}
+        options |= {"per_year": timeline.given_per_year, "years": timeline.given_years}
+        return fit_gpd(data.source, self.threshold, **options)
 
     def return_level(
         self,
@@ -80,10 +84,12 @@ class ThresholdChoice(Tabular):
         periods, data = np.atleast_1d(as_floats(period)), self._data
         timeline, generator = data.timeline, np.random.default_rng(rng)
         if block is None:
-            block = 1 if self._run is None else timeline.default_block()
+            listed = timeline.given_years is not None
+            block = 1 if self._run is None or listed else timeline.default_block()
         groups = timeline.groups(block)
         candidates = self.table.index.to_numpy()
         peaks = [data.at(threshold).peaks(self._run) for threshold in candidates]
+        years = data.at(self.threshold).years
         draws = np.full((n_boot, 1 + periods.size), np.nan)
         for k in track(range(n_boot), "bootstrap", progress):
             weights = block_weights(groups, 1, generator)[0, groups].astype(int)
@@ -95,7 +101,7 @@ class ThresholdChoice(Tabular):
             for best in np.argsort(scores)[: np.isfinite(scores).sum()]:
                 sigma, xi, _ = fit_excesses(samples[best])
                 if np.isfinite(xi):
-                    events = periods * samples[best].size / (weights @ timeline.years)
+                    events = periods * samples[best].size / (weights @ years)
                     excess = sigma * expand(np.log(np.maximum(events, 1)), xi)
                     draws[k] = candidates[best] + data.sign * np.append(0, excess)
                     break
@@ -112,7 +118,7 @@ class ThresholdChoice(Tabular):
         ax, table = axes(ax), self.table
         ax.errorbar(table.index, table["discrepancy"], 2 * table["stderr"], marker="o")
         ax.axvline(self.threshold, color=COLOURS["red"], linestyle="--", label="chosen")
-        label = value_label(self._data.series)
+        label = self._data.source.label
         ax.set(xlabel=f"threshold, {label}", ylabel="expected quantile discrepancy")
         ax.set_ylim(bottom=0)
         ax.legend()
@@ -132,6 +138,8 @@ def select_threshold(
     lower: bool = False,
     rng: Seed = 0,
     progress: bool = True,
+    years: float | None = None,
+    where: Values = None,
 ) -> ThresholdChoice:
     r"""Choose the threshold above which a fitted GPD's quantiles best match the data's.
 
@@ -146,7 +154,7 @@ def select_threshold(
 
     Parameters
     ----------
-    x, per_year, run, lower
+    x, per_year, run, lower, years, where
         As for `fit_gpd`.
     candidates : array, optional
         By default 20, from the 5% quantile up to where 30 values remain, each leaving the same
@@ -169,7 +177,8 @@ def select_threshold(
     True
     """
     check_count("n_boot", n_boot, least=2)
-    data, generator = exceedances_of(x, 0.0, lower, per_year), np.random.default_rng(rng)
+    x, generator = observations(x), np.random.default_rng(rng)
+    data = exceedances_of(x, 0.0, lower, per_year, years, where)
     index = as_thresholds(_default_candidates(data, run) if candidates is None else candidates)
     rows = []
     for threshold in track(list(index), "thresholds", progress):
@@ -193,7 +202,8 @@ def select_threshold(
             "The least extreme candidate scored best, so the bulk of the data will decide the "
             "tail. Check parameter_stability before trusting long return levels."
         )
-    return ThresholdChoice(chosen, table, data, run)
+    flags = None if where is None else one_for_each(where, x.labels, "where=", x.observed)
+    return ThresholdChoice(chosen, table, data, run, flags)
 
 
 def discrepancies(excess: Array, n_boot: int, rng: np.random.Generator) -> Array:
@@ -217,7 +227,7 @@ def discrepancies(excess: Array, n_boot: int, rng: np.random.Generator) -> Array
 
 
 def _default_candidates(data: Exceedances, run: int | str | None) -> Array:
-    ordered = np.sort(data.x)
+    ordered = np.sort(data.x if data.eligible is None else data.x[data.eligible])
     lowest = np.quantile(ordered, 0.05 if run is None else 0.75, method="lower")
     most = int((ordered > lowest).sum())
     if most <= _FEWEST_BY_DEFAULT:

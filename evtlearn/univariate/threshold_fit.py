@@ -34,7 +34,7 @@ class ThresholdFit(TailFit):
     def exceedances(self) -> pd.Series:
         """The values that were fitted: every exceedance, or the peak of each cluster."""
         model = self._model
-        return pd.Series(model.values[:, 0], model.index, name=model.data.series.name, copy=True)
+        return pd.Series(model.values[:, 0], model.index, name=model.data.source.name, copy=True)
 
     @property
     def years(self) -> float:
@@ -72,7 +72,7 @@ class ThresholdFit(TailFit):
         is as for `return_level`.
         """
         quantities, index = self._beyond(p, newdata, mean=False)
-        return self._intervals(quantities, ci, level, n_boot, rng, progress).set_axis(index)
+        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
 
     def expected_shortfall(
         self,
@@ -94,7 +94,7 @@ class ThresholdFit(TailFit):
         McNeil, Frey and Embrechts (2015), *Quantitative Risk Management*, section 5.2.
         """
         quantities, index = self._beyond(p, newdata, mean=True)
-        return self._intervals(quantities, ci, level, n_boot, rng, progress).set_axis(index)
+        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
 
     def _beyond(self, p: Values, newdata: Any, mean: bool) -> tuple[Quantities, pd.Index]:
         check_fraction("p", p)

@@ -13,13 +13,15 @@ from evtlearn._core.checks import as_floats
 from evtlearn.distributions import GPD, Reflected
 from evtlearn.distributions.base import Distribution
 from evtlearn.errors import DataError, FitError
+from evtlearn.inputs.tables import as_table
 from evtlearn.series.exceedances import Exceedances
-from evtlearn.univariate.covariates import Conditions, as_table
+from evtlearn.univariate.covariates import Conditions
 from evtlearn.univariate.tail_model import TailModel
 
 NO_RATE = (
     "It is not known how many observations make a year, because the values have no evenly spaced "
-    "time index. Pass per_year=, the number of observations in a year, when fitting."
+    "time index. When fitting, pass per_year=, the number of observations in a year; or, if the "
+    "values are only the peaks, years=, the length of the record."
 )
 
 
@@ -51,7 +53,7 @@ class ThresholdModel(TailModel):
     @cached_property
     def years(self) -> float | None:
         """The time observed."""
-        years = self.data.timeline.years
+        years = self.data.years
         return None if years is None else float(years.sum())
 
     @cached_property

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn._core.display import value_label
+from evtlearn.errors import DataError, warn
 from evtlearn.inference.design import Design
+from evtlearn.inputs.observations import column_of
+from evtlearn.inputs.tables import with_covariates
 from evtlearn.series.exceedances import Exceedances, exceedances_of
-from evtlearn.univariate import status
-from evtlearn.univariate.covariates import aligned, named_column
-from evtlearn.univariate.designs import count_free
+from evtlearn.univariate import cautions, status
+from evtlearn.univariate.designs import count_free, uses_covariates
 from evtlearn.univariate.threshold_fit import ThresholdFit
 from evtlearn.univariate.threshold_model import ThresholdModel
 
@@ -28,6 +29,7 @@ class ThresholdSample:
     groups: Array | None
     declustered: bool
     threshold_column: str
+    doubts: tuple[str, ...] = ()
 
     @cached_property
     def excesses(self) -> Array:
@@ -47,7 +49,7 @@ class ThresholdSample:
         return {
             "values": self.data.sign * self.data.x[self.events, None],
             "sign": self.data.sign,
-            "label": value_label(self.data.source),
+            "label": self.data.source.label,
             "data": self.data,
             "events": self.events,
             "groups": self.groups,
@@ -58,16 +60,28 @@ class ThresholdSample:
     def fit(self, model: ThresholdModel, start: Array, remarks: list[str]) -> ThresholdFit:
         """Estimate the model, and note how its rate and errors were found."""
         theta, loglik, notes, regular = model.estimate(start)
+        doubts = cautions.of_shape(model, theta)
+        for doubt in doubts:
+            warn(doubt)
+        notes += [*self.doubts, *doubts]
         if model.years is not None:
-            notes.append(
-                f"{model.observation_rate(theta):.4g} events a year, from {model.years:.4g} "
-                f"observed years of {self.data.x.size / model.years:.5g} values."
-            )
+            notes.append(self._rate_note(model.observation_rate(theta), model.years))
         if self.groups is not None:
             notes.append(f"Errors allow for dependence within {self.groups.max() + 1} blocks.")
         return ThresholdFit._assemble(
             model, theta, loglik, notes + remarks, regular, self.data.missing
         )
+
+    def _rate_note(self, rate: float, years: float) -> str:
+        note, share = (
+            f"{rate:.4g} events a year, from {years:.4g} observed years",
+            self.data.seasonal_share,
+        )
+        if self.data.timeline.given_years is not None:
+            return f"{note}."
+        if share != 1 and self.data.by_season:
+            return f"{note} of their season. The record holds {years / share:.4g} years in all."
+        return f"{note} of {self.data.x.size / years:.5g} values."
 
 
 def threshold_sample(
@@ -78,15 +92,34 @@ def threshold_sample(
     run: int | str | None,
     block: int | str | None,
     lower: bool,
+    formulas: tuple[Any, ...],
+    *,
+    years: float | None = None,
+    where: Values = None,
+    whole_range: bool = False,
 ) -> ThresholdSample:
-    """Check the arguments, put the record in time order, and pick its events."""
-    x = named_column(x, data)
-    covariates = aligned(x, data)
+    """Check the arguments, put the record in time order, and pick its events.
+
+    A model of the `whole_range` means its threshold to lie below the bulk of the values.
+    """
+    named = isinstance(threshold, str) or isinstance(where, str)
+    source, covariates = with_covariates(x, data, named or uses_covariates(formulas))
     column = threshold if isinstance(threshold, str) else "threshold"
-    if isinstance(threshold, str):
-        threshold = named_column(threshold, covariates).to_numpy()
-    record = exceedances_of(x, threshold, lower, per_year)
+    threshold, where = (
+        column_of(covariates, each).array if isinstance(each, str) else each
+        for each in (threshold, where)
+    )
+    if years is not None and block is not None:
+        raise DataError(
+            "block= needs the whole record, and with years= there are only its peaks. Leave it "
+            "out; if some peaks belong to one storm, give a span such as run='3D'."
+        )
+    record = exceedances_of(source, threshold, lower, per_year, years, where)
     record.require_some()
+    # These come before the fit, which is slow when the threshold is far too low.
+    doubts = [] if whole_range else cautions.of_threshold(record)
+    for doubt in doubts:
+        warn(doubt)
     return ThresholdSample(
         record,
         record.peaks(run),
@@ -94,4 +127,5 @@ def threshold_sample(
         None if block is None else record.timeline.groups(block),
         run is not None,
         column,
+        tuple(doubts),
     )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats, check_choice, check_fraction
-from evtlearn._core.display import Tabular, value_label
+from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError
 from evtlearn.inference.fit import normal_roots
 from evtlearn.plots.curves import estimate_plot
@@ -97,7 +97,7 @@ def mean_residual_life(
         rows.append(
             {"n": n} | _banded("mean_excess", excess.mean() if n else np.nan, stderr, level)
         )
-    return ThresholdScan(pd.DataFrame(rows, index), "Mean residual life", value_label(data.series))
+    return ThresholdScan(pd.DataFrame(rows, index), "Mean residual life", data.source.label)
 
 
 def parameter_stability(
@@ -142,7 +142,7 @@ def parameter_stability(
             | _banded("xi", xi, np.sqrt(cov[1, 1]), level)
             | _banded("modified_scale", slope @ [1, xi], np.sqrt(slope @ cov @ slope), level)
         )
-    return ThresholdScan(pd.DataFrame(rows, index), "Parameter stability", value_label(data.series))
+    return ThresholdScan(pd.DataFrame(rows, index), "Parameter stability", data.source.label)
 
 
 def excesses_over(data: Exceedances, threshold: float, run: int | str | None) -> Array:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Values
-from evtlearn._core.checks import as_sample, check_fraction
+from evtlearn._core.checks import check_fraction
 from evtlearn.errors import DataError, FitError
 from evtlearn.inference.design import bases_at, make_design
-from evtlearn.univariate.covariates import aligned, as_table, named_column
+from evtlearn.inputs.tables import as_table, with_covariates
 
 
 def quantile_threshold(
@@ -48,9 +48,8 @@ def quantile_threshold(
     from scipy.optimize import linprog
 
     check_fraction("quantile", quantile)
-    x = named_column(x, data)
-    values, table = as_sample(x), aligned(x, data)
-    observed = ~np.isnan(values)
+    source, table = with_covariates(x, data)
+    values, observed = source.values, source.observed
     if table is None or observed.sum() < 2:
         raise DataError("quantile_threshold needs values, and their covariates as data=.")
     design = make_design("threshold", formula, table[observed])
@@ -78,5 +77,5 @@ def quantile_threshold(
     threshold[observed] = centre + basis @ coefficients
     # The fit passes through some values, which must not exceed it by a rounding error.
     threshold = np.where(np.abs(threshold - values) < 1e-9 * scale, values, threshold)
-    index = x.index if isinstance(x, pd.Series) else table.index
+    index = table.index if source.labels.given is None else source.labels.index
     return pd.Series(threshold, index=index, name="threshold")

@@ -21,7 +21,8 @@ def record(start="2001", end="2010-12-31", freq="D", seed=0, **options):
             ("year", 1, "Y"),
             ("year", 7, "Y-JUN"),
             ("water_year", 1, "Y-SEP"),
-            ("season", 1, "Q-NOV"),
+            ("season", None, "Q-NOV"),
+            ("season", 1, "Q-DEC"),
             ("season", 2, "Q-JAN"),
             ("month", 1, "M"),
             ("week", 1, "W"),
@@ -32,8 +33,9 @@ def record(start="2001", end="2010-12-31", freq="D", seed=0, **options):
 )
 def test_blocks_agree_with_pandas_in_any_order_and_with_gaps(kind, seed, lower):
     block, start_month, freq = kind
+    start = {"start_month": start_month} if start_month else {}
     x = record("1967-03-09", "1973-08-20", seed=seed).sample(frac=0.9, random_state=seed)
-    table = evt.blocks(x, block, start_month=start_month, lower=lower).dropna()
+    table = evt.blocks(x, block, **start, lower=lower).dropna()
     groups = x.groupby(x.index.to_period(freq))
     assert table.index.equals(groups.size().index)
     assert_allclose(table["value"], groups.min() if lower else groups.max())
@@ -128,12 +130,11 @@ def test_running_totals_never_bridge_a_gap():
     ("series", "options", "message"),
     [
         ([1.0, 2.0], {}, "time index"),
-        (pd.Series([1.0, 2.0], ["2001-01-01", "2001-01-02"]), {}, "to_datetime"),
+        (pd.Series([1.0, 2.0], ["first", "second"]), {}, "to_datetime"),
         (record().iloc[:0], {}, "no values"),
         (record().iloc[:1], {}, "two different times"),
         (record().iloc[:40], {}, "No block reaches"),
         (pd.Series([1.0, 2.0], [datetime.datetime(2001, 1, 1), pd.NaT]), {}, "NaT"),
-        (record().to_frame().assign(y=1), {}, "one column"),
         (record(), {"block": "decade"}, "water_year"),
         (record(), {"block": 0}, "whole number"),
         (record(), {"months": [0]}, "January"),

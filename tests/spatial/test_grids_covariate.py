@@ -38,6 +38,7 @@ def refuse(*args, **options):
     [({}, None), ({"lower": True}, None), ({"xi": 0}, None), ({}, 285.0), ({}, 0.0)],
 )
 @pytest.mark.parametrize("ci", ["profile", "delta"])
+@pytest.mark.filterwarnings("ignore:A level is negative")
 def test_each_cell_is_its_own_single_fit(options, at, ci):
     grid, warmth = climate()
     grid = -grid if options.get("lower") else grid

@@ -53,7 +53,7 @@ def test_clusters_match_a_plain_loop_for_nan_and_for_absent_rows(values, run):
     for value in values:
         if value > 1:
             peaks += [value] if quiet >= run else [max(peaks.pop(), value)]
-        quiet = 0 if value > 1 else quiet + 1 if value == 0 else np.inf
+        quiet = 0 if value > 1 else quiet + 1
     timed = pd.Series(values, pd.date_range("2001", periods=len(values), freq="h"))
     assert evt.decluster(values, 1, run)["peak"].tolist() == peaks
     assert evt.decluster(timed.dropna()[::-1], 1, f"{run}h")["peak"].tolist() == peaks

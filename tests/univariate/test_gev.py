@@ -124,6 +124,7 @@ def test_the_lmoment_fit_has_the_sample_lmoments(xi):
         {"mu": 40, "xi": -0.3},
     ],
 )
+@pytest.mark.filterwarnings("ignore:The shape is 0.99")
 def test_any_parameter_can_be_fixed(fixed):
     fit = evt.fit_gev(HARTFORD, **fixed)
     free = [name for name in fit.params.index if name not in fixed]

@@ -101,7 +101,8 @@ def test_the_rate_comes_from_observed_time(keep, per_year):
     kept = RAIN[keep(RAIN.index)]
     for x in (kept, kept[::-1], kept.reindex(RAIN.index)):
         assert evt.fit_gpd(x, 20).years == pytest.approx(len(kept) / per_year, rel=1e-4)
-    assert evt.fit_gpd(kept, 20, per_year=100).years == pytest.approx(len(kept) / 100)
+    with pytest.warns(evt.EVTWarning, match="per_year=50 makes"):
+        assert evt.fit_gpd(kept, 20, per_year=50).years == pytest.approx(len(kept) / 50)
 
 
 def test_a_rate_that_cannot_be_known_is_not_guessed():

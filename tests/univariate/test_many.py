@@ -11,6 +11,7 @@ import evtlearn as evt
 @pytest.mark.parametrize(
     "options", [{}, {"xi": 0}, {"method": "pwm"}, {"lower": True}, {"per_year": 12}]
 )
+@pytest.mark.filterwarnings("ignore:A level is negative")
 def test_a_batch_gives_the_same_answers_as_single_fits(options):
     rng = np.random.default_rng(1)
     rows = evt.GEV(rng.normal(0, 10, (60, 1)), 2, rng.uniform(-0.5, 0.6, (60, 1))).sample(

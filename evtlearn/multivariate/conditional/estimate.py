@@ -9,10 +9,10 @@ import pandas as pd
 from evtlearn._core.arrays import Values
 from evtlearn._core.checks import as_floats, check_fraction
 from evtlearn.errors import DataError, warn
+from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.conditional import search
 from evtlearn.multivariate.conditional.fit import ConditionalFit
 from evtlearn.multivariate.conditional.model import fit_model
-from evtlearn.multivariate.tables import as_frame, complete_rows, missing_note
 
 
 def fit_conditional(

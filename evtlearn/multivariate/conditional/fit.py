@@ -9,8 +9,9 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import check_choice, check_count, check_fraction
-from evtlearn._core.display import Tabular, value_label
+from evtlearn._core.display import Tabular
 from evtlearn.inference.bootstrap import keep_successes
+from evtlearn.inputs.observations import value_label
 from evtlearn.multivariate.conditional import predictions
 from evtlearn.multivariate.conditional.bootstrap import ConditionalBootstrap
 from evtlearn.multivariate.conditional.model import ConditionalModel, quiet_fit

@@ -7,13 +7,13 @@ from scipy.special import ndtri
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_fraction
 from evtlearn.errors import DataError, FitError, warn
+from evtlearn.inputs.tables import as_frame
 from evtlearn.multivariate.gaussian_tail.correlations import pair_indices
 from evtlearn.multivariate.gaussian_tail.fit import GaussianTailFit
 from evtlearn.multivariate.gaussian_tail.likelihood import both_below
 from evtlearn.multivariate.gaussian_tail.model import EDGE, GaussianTailModel
 from evtlearn.multivariate.gaussian_tail.quantities import by_column
 from evtlearn.multivariate.paired_model import separate_fits
-from evtlearn.multivariate.tables import as_frame
 from evtlearn.series.timeline import timeline_of
 from evtlearn.univariate.gpd_many import fit_gpd_rows, packed_excesses
 from evtlearn.univariate.status import NONREGULAR_NOTE

@@ -10,15 +10,15 @@ from scipy.special import pdtrc
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import check_choice, check_count, check_fraction, check_positive
-from evtlearn._core.display import value_label
 from evtlearn.errors import DataError, warn
+from evtlearn.inputs.labels import labels_of
+from evtlearn.inputs.observations import value_label
+from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.hazard.curve import HazardCurve
 from evtlearn.multivariate.hazard.estimate import Recipe, curve_points, with_shares
 from evtlearn.multivariate.hazard.evidence import Evidence
 from evtlearn.multivariate.hazard.tails import spread_ties
 from evtlearn.multivariate.ranks import ranked_sample
-from evtlearn.multivariate.tables import as_frame, missing_note
-from evtlearn.series.record import has_times
 from evtlearn.univariate.threshold_model import NO_RATE
 
 _YEARS_FOR_YEARLY_BLOCKS = 15
@@ -106,7 +106,7 @@ def hazard_curve(
             "given_method='conditional' makes 'and' curves by the conditional model only."
         )
     table, signs = _ordered(as_frame(frame), given, lower)
-    if block is None and has_times(table) and _calendar_years(table) >= _YEARS_FOR_YEARLY_BLOCKS:
+    if block is None and _calendar_years(table) >= _YEARS_FOR_YEARLY_BLOCKS:
         block = "year"
     sample = ranked_sample(table * signs, block, per_year)
     if (years := sample.timeline.years) is None:
@@ -197,5 +197,5 @@ def _third_level(values: Array, smooth: Array, quantile: float) -> float:
 
 
 def _calendar_years(table: pd.DataFrame) -> int:
-    index = table.index[table.notna().all(axis=1)]
-    return len(set(index.year if hasattr(index, "year") else [time.year for time in index]))
+    times = labels_of(table).times
+    return 0 if times is None or times.vague else np.unique(times.years[complete_rows(table)]).size

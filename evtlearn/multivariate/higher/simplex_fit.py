@@ -9,10 +9,10 @@ import pandas as pd
 from evtlearn._core.checks import check_choice
 from evtlearn.errors import FitError, warn
 from evtlearn.inference.fit import Fit
+from evtlearn.inputs.tables import missing_note
 from evtlearn.multivariate.higher.base import MultivariateFamily
 from evtlearn.multivariate.higher.simplex_model import FORMS, SimplexModel
 from evtlearn.multivariate.ranks import RankedSample
-from evtlearn.multivariate.tables import missing_note
 
 
 @dataclass(frozen=True, repr=False, eq=False)

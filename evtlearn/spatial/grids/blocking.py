@@ -8,8 +8,14 @@ import numpy as np
 from evtlearn._core.arrays import Array
 from evtlearn._core.checks import check_choice, check_coverage
 from evtlearn.errors import DataError, warn
-from evtlearn.series.calendar import MonthBlocks, as_months, calendar_blocks, month_names
-from evtlearn.series.record import ALL_MONTHS
+from evtlearn.inputs.times import ALL_MONTHS
+from evtlearn.series.calendar import (
+    USUAL_START,
+    MonthBlocks,
+    as_months,
+    calendar_blocks,
+    month_names,
+)
 from evtlearn.spatial.grids.axis import Dates, check_grid, dates_of
 from evtlearn.spatial.grids.extremes import block_extremes
 
@@ -20,7 +26,7 @@ def grid_block_maxima(
     block: str = "year",
     *,
     months: Iterable[int] | None = None,
-    start_month: int = 1,
+    start_month: int = USUAL_START,
     min_coverage: float = 0.8,
     lower: bool = False,
 ) -> Any:

@@ -11,9 +11,10 @@ from evtlearn.inference import differences
 from evtlearn.inference.fit import normal_roots
 from evtlearn.inference.newton import Derivatives
 from evtlearn.inference.profile import batch_limits
+from evtlearn.inputs.block_length import blocks_observed
 from evtlearn.spatial.grids.request import STATUSES, Request
 from evtlearn.spatial.grids.trend import solve_trend, trend_box, trend_derivatives
-from evtlearn.univariate.batch import blocks_observed, rows_with_codes, screen
+from evtlearn.univariate.batch import rows_with_codes, screen
 from evtlearn.univariate.likelihood import Points, loglik_derivatives, stationary_layout
 from evtlearn.univariate.lmoments import gev_start
 from evtlearn.univariate.solver import solve

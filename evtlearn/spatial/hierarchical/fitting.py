@@ -10,15 +10,15 @@ from evtlearn._core.checks import as_floats, check_choice, check_count
 from evtlearn.errors import DataError
 from evtlearn.inference.chains import convergence_notes
 from evtlearn.inference.design import Design, make_design
+from evtlearn.inputs.sites import network_of
 from evtlearn.series.exceedances import as_stored
 from evtlearn.spatial.hierarchical.layer import Layer
 from evtlearn.spatial.hierarchical.likelihoods import Counts, Excesses
-from evtlearn.spatial.hierarchical.network import read_network
 from evtlearn.spatial.hierarchical.priors import amended, default_prior
 from evtlearn.spatial.hierarchical.records import observed_years, site_excesses
 from evtlearn.spatial.hierarchical.result import HierarchicalFit
 from evtlearn.spatial.hierarchical.sampler import sample
-from evtlearn.spatial.hierarchical.space import Space
+from evtlearn.spatial.hierarchical.space import Space, as_points
 from evtlearn.spatial.hierarchical.surface import Surface
 
 
@@ -115,13 +115,21 @@ def fit_hierarchical(
         check_count(name, count, least)
     if np.ndim(per_year):  # type: ignore[arg-type]
         raise DataError("per_year must be one number: the sites share their rows.")
-    table, sites, types = read_network(data, coords)
+    table, sites, types, named_sites = network_of(data, as_points(coords, "coords"))
+    if (
+        not named_sites
+        and sites.index.is_unique
+        and not sites.index.equals(pd.RangeIndex(len(sites)))
+    ):
+        table = table.set_axis(sites.index, axis=1)
+    sites = sites.set_axis(table.columns)
     where = Space.of(sites, space)
     fields = [fields] if isinstance(fields, str) else list(fields or ())
     designs = _designs({"sigma": sigma, "xi": xi, "rate": rate}, fields, sites)
 
-    excesses = Excesses.of(site_excesses(table, _thresholds(threshold, types), run))
-    counts = Counts(excesses.counts, observed_years(table, per_year))
+    limits = _thresholds(threshold, types)
+    excesses = Excesses.of(site_excesses(table, limits, run))
+    counts = Counts(excesses.counts, observed_years(table, limits, per_year))
     mean_excess = float(np.average(excesses.values, weights=excesses.weights))
     overall_rate = float(counts.counts.sum() / counts.years.sum())
     priors = amended(default_prior(mean_excess, overall_rate, fields, where.between), prior)

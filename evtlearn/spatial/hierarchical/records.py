@@ -1,11 +1,15 @@
 """From a network's records to each site's excesses and the time for which it was watched."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
-from evtlearn.series.exceedances import Exceedances
+from evtlearn.inputs.exposure import seasonal_share
+from evtlearn.inputs.tables import each_column
+from evtlearn.series.exceedances import exceedances_of
 from evtlearn.series.timeline import timeline_of
 from evtlearn.univariate import status
 
@@ -13,11 +17,9 @@ from evtlearn.univariate import status
 def site_excesses(table: pd.DataFrame, thresholds: Array, run: int | str | None) -> list[Array]:
     """Return the excesses of each site's cluster peaks, of which a site may have none."""
     excesses = []
-    for (_, column), threshold in zip(table.items(), thresholds, strict=True):
-        timeline = timeline_of(column, column.notna().to_numpy())
-        x = column.to_numpy()[timeline.rows]
-        record = Exceedances(column, timeline, x, np.full(x.size, threshold), 1.0)
-        excesses.append(x[record.peaks(run)] - threshold)
+    for column, threshold in zip(each_column(table), thresholds, strict=True):
+        record = exceedances_of(column, threshold)
+        excesses.append(record.x[record.peaks(run)] - threshold)
     pooled = np.concatenate(excesses)
     if pooled.size == 0:
         raise DataError(
@@ -30,7 +32,7 @@ def site_excesses(table: pd.DataFrame, thresholds: Array, run: int | str | None)
     return excesses
 
 
-def observed_years(table: pd.DataFrame, per_year: float | None) -> Array:
+def observed_years(table: pd.DataFrame, thresholds: Array, per_year: float | None) -> Array:
     """Return the years that each site observed.
 
     The season is read from the whole network, since a short record may miss a part of it.
@@ -42,4 +44,10 @@ def observed_years(table: pd.DataFrame, per_year: float | None) -> Array:
             "The rate of exceedance needs the time observed: give the data a regular time index, "
             "or say how many rows make a year with per_year=."
         )
-    return timeline.years @ observed[timeline.rows]
+    years = timeline.years @ observed[timeline.rows]
+    if timeline.record is None:
+        return years
+    for k, column in enumerate(table.to_numpy().T):
+        own = replace(timeline.record, values=column[timeline.record.order])
+        years[k] *= seasonal_share(own, own.values[own.observed] > thresholds[k])
+    return years

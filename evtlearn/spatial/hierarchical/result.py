@@ -18,7 +18,7 @@ from evtlearn.inference.design import bases_at, covariates_of
 from evtlearn.inference.sample import Sample, credible_table
 from evtlearn.plots.maps import interval_maps
 from evtlearn.spatial.hierarchical.likelihoods import Excesses
-from evtlearn.spatial.hierarchical.space import Space, as_places, select
+from evtlearn.spatial.hierarchical.space import Space, as_points, select
 from evtlearn.spatial.hierarchical.surface import SurfaceDraws
 
 _PARAMETERS = ("sigma", "xi", "rate")
@@ -70,7 +70,7 @@ class HierarchicalFit(Sample):
     ) -> pd.DataFrame:
         """Tabulate ``"sigma"``, ``"xi"`` or ``"rate"`` with its interval, as in `return_level`."""
         check_choice("name", name, _PARAMETERS)
-        points = None if newdata is None else as_places(newdata, "newdata")
+        points = None if newdata is None else as_points(newdata, "newdata")
         batches = self._batches([self._surfaces[_PARAMETERS.index(name)]], points, None, progress)
         table = pd.concat([credible_table(values, level) for (values,) in batches])
         return (table if name == "xi" else np.exp(table)).set_axis(self._labels(points))
@@ -109,7 +109,7 @@ class HierarchicalFit(Sample):
         periods = as_floats(period, "period").ravel()
         if periods.size == 0:
             raise DataError("Give at least one return period.")
-        points = None if newdata is None else as_places(newdata, "newdata")
+        points = None if newdata is None else as_points(newdata, "newdata")
         parts = [
             [self._levels(each, level, *batch) for each in periods]
             for batch in self._batches(self._surfaces, points, n_draws, progress)
@@ -189,7 +189,7 @@ class HierarchicalFit(Sample):
                 raise DataError(f"The model needs {lacking} all over the map: pass newdata=.")
             sides = np.linspace(corners.min(axis=0), corners.max(axis=0), _GRID_SIDE).T
             newdata = pd.MultiIndex.from_product(sides, names=over).to_frame(index=False)
-        points = as_places(newdata, "newdata")
+        points = as_points(newdata, "newdata")
         table = pd.DataFrame(select(points, over, "newdata"), points.index, over)
         levels = self.return_level(
             period, level=level, newdata=points, n_draws=n_draws, progress=progress

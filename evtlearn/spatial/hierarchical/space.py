@@ -11,6 +11,7 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Values, chunks
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
+from evtlearn.inputs.sites import as_places
 from evtlearn.spatial.sites import distances
 
 _POINTS_AT_ONCE = 256  # `distances` also measures between the new points, which is wasted
@@ -67,27 +68,15 @@ class Space:
         return np.hstack(blocks)
 
 
-def as_places(places: Values, name: str) -> pd.DataFrame:
+def as_points(places: Values, name: str) -> pd.DataFrame:
     """Copy a table of places; two unnamed columns are x and y."""
-    if hasattr(places, "data_vars"):
-        places = places.to_dataframe()
-        # The dimensions of a Dataset, such as lon and lat, are columns as well as labels.
-        places = places.assign(**{k: places.index.get_level_values(k) for k in places.index.names})
-    elif isinstance(places, dict):
-        try:
-            places = pd.DataFrame(places, index=None if any(map(np.ndim, places.values())) else [0])
-        except ValueError as error:
-            raise DataError(f"The columns of {name} do not make a table: {error}.") from None
-    elif isinstance(places, pd.Series):
-        places = places.to_frame().T.infer_objects()
-    elif not isinstance(places, pd.DataFrame):
-        values = np.atleast_2d(as_floats(places, name))
-        if values.shape[1:] != (2,):
-            raise DataError(f"Give {name} as a DataFrame, or as an array with the columns x and y.")
-        places = pd.DataFrame(values)
-    if len(places) == 0:
-        raise DataError(f"{name} has no rows: give it one for each place.")
-    return places.set_axis(["x", "y"], axis=1) if list(places) == [0, 1] else places.copy()
+    table = as_places(places, name)
+    table = table.T if table.shape == (2, 1) and list(table) == [0] else table
+    if not table.columns.equals(pd.RangeIndex(table.shape[1])):
+        return table
+    if table.shape[1] != 2:
+        raise DataError(f"Give {name} as a DataFrame, or as an array with the columns x and y.")
+    return table.set_axis(["x", "y"], axis=1)
 
 
 def select(table: pd.DataFrame, columns: Sequence[Any], name: str) -> Array:

@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import as_sample
+from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError, warn
+from evtlearn.inputs.labels import Labels
+from evtlearn.inputs.times import (
+    ALL_MONTHS,
+    DAY,
+    GREGORIAN,
+    YEAR,
+    days_in_year,
+    month_count,
+    month_lengths,
+)
 
-# Times are whole microseconds since 1970, which reach 290,000 years either way.
-DAY = 86_400_000_000
-YEAR = 365.25 * DAY
-ALL_MONTHS = tuple(range(1, 13))
+_MINUTE = 60_000_000
 _DAYS_BEFORE = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 
@@ -36,6 +40,12 @@ class Record:
     clock: Array
     elapsed: Array
     order: Array
+    calendar: str = GREGORIAN
+
+    @cached_property
+    def observed(self) -> Array:
+        """Which rows have a value."""
+        return ~np.isnan(self.values)
 
     @cached_property
     def step(self) -> float:
@@ -71,9 +81,9 @@ class Record:
 
         A part of the calendar over 20 days long that is never observed is out of season.
         """
-        dates = (self.clock[~np.isnan(self.values)] // DAY).astype("M8[D]")
+        dates = (self.clock[self.observed] // DAY).astype("M8[D]")
         open_days = 365.25
-        if np.ptp(self.clock) >= 2 * YEAR:
+        if np.ptp(self.clock[self.observed]) >= 2 * YEAR:
             months = dates.astype("M8[M]")
             month, day = months.astype(int) % 12, (dates - months).astype(int)
             seen = np.unique((_DAYS_BEFORE[month] + day)[(month != 1) | (day != 28)])
@@ -81,6 +91,7 @@ class Record:
             closed = waits > max(20, 1.5 * self.step / DAY)
             leap_day_closed = (closed & ((57 - seen) % 365 < waits - 1)).any()
             open_days -= (waits[closed] - max(self.step / DAY, 1)).sum() + leap_day_closed / 4
+        open_days *= days_in_year(self.calendar) / 365.25
         return open_days * DAY * (5 / 7 if self.weekdays_only else 1)
 
     @cached_property
@@ -91,7 +102,7 @@ class Record:
     @cached_property
     def weekdays_only(self) -> bool:
         """Whether this is a record of trading days, in which weekends are not gaps."""
-        days = self.clock[~np.isnan(self.values)] // DAY
+        days = self.clock[self.observed] // DAY
         if self.step > DAY or days.size < 30:
             return False
         return bool(np.mean((days + 3) % 7 >= 5) < 0.001)
@@ -99,25 +110,35 @@ class Record:
     @cached_property
     def season(self) -> tuple[int, ...]:
         """The months that are ever observed, or all twelve if the record is too short to tell."""
-        observed = ~np.isnan(self.values)
-        if self.step > 32 * DAY or np.ptp(self.clock[observed]) < 2 * YEAR:
+        if self.step > 32 * DAY or np.ptp(self.clock[self.observed]) < 2 * YEAR:
             return ALL_MONTHS
-        return tuple(np.unique(self.month[observed]).tolist())
+        return tuple(np.unique(self.month[self.observed]).tolist())
 
     @cached_property
     def durations(self) -> Array:
         """The time that each value stands for: until the next one, or one step before a gap."""
-        observed = np.flatnonzero(~np.isnan(self.values))
+        observed = np.flatnonzero(self.observed)
         gaps = np.append(np.diff(self.elapsed[observed]), np.inf)
         durations = np.zeros(self.values.size)
         durations[observed] = np.where(gaps <= 1.5 * self.step, gaps, self.step)
         return durations
 
+    @cached_property
+    def steps(self) -> Array:
+        """How many sampling steps lie between each observed value and the next."""
+        gaps = np.diff(self.elapsed[self.observed])
+        steps = np.where(gaps > 1.5 * self.step, np.rint(gaps / self.step), 1)
+        if self.weekdays_only and self.step == DAY:
+            # A day or two without trading is a holiday, in which nothing was missed.
+            steps = np.where(gaps <= 4 * DAY, 1, np.rint(steps * 5 / 7))
+        return np.maximum(steps.astype(np.int64), np.diff(np.flatnonzero(self.observed)))
+
     def open_time(self, months: Array) -> Array:
         """Return the time in which values could fall, for months counted from 1970."""
+        if not self.weekdays_only:
+            return month_lengths(months, self.calendar) * float(DAY)
         first, after = (m.astype("M8[M]").astype("M8[D]") for m in (months, months + 1))
-        days = np.busday_count(first, after) if self.weekdays_only else (after - first).astype(int)
-        return days * float(DAY)
+        return np.busday_count(first, after) * float(DAY)
 
     def season_length(self, months: tuple[int, ...]) -> float:
         """Return the time in which values could fall in the given months of an average year."""
@@ -125,56 +146,31 @@ class Record:
         return float(self.open_time(cycle[np.isin(cycle % 12 + 1, months)]).sum() / 28)
 
 
-def as_record(series: Values) -> Record:
-    """Check a time-indexed Series, and put it in time order."""
-    series = as_series(series)
-    values = as_sample(series, "the series")
+def record_of(labels: Labels, values: Array, *, quiet: bool = False) -> Record:
+    """Put dated values in time order. Unless `quiet`, warn of times that repeat."""
     if np.isnan(values).all():
         raise DataError("The series has no values: it is empty, or all of it is missing.")
-    clock, elapsed = _times(series.index)
-    order = np.argsort(elapsed, kind="stable")
-    record = Record(values[order], clock[order], elapsed[order], order)
-    if repeats := np.count_nonzero(np.diff(record.elapsed) == 0):
-        first = series.index[order[np.argmax(np.diff(record.elapsed) == 0)]]
+    times = labels.require_times(", or work by count, as in block=100")
+    times.require_known(~np.isnan(values))
+    order = np.argsort(times.elapsed, kind="stable")[np.count_nonzero(~times.known) :]
+    clock, elapsed = _without_jitter(times.clock[order], times.elapsed[order])
+    if not quiet and (repeated := np.diff(elapsed) == 0).any():
         warn(
-            f"{repeats} time stamp(s) are repeated, first {first}. "
+            f"{repeated.sum()} time stamp(s) are repeated, first "
+            f"{labels.index[order[repeated.argmax()]]}. "
             "Every value is used, but each time is counted once."
         )
-    return record
+    return Record(values[order], clock, elapsed, order, times.calendar)
 
 
-def as_series(series: Values) -> pd.Series:
-    """Return a Series, from one, a one-column DataFrame, or plain values."""
-    if isinstance(series, pd.DataFrame):
-        if series.shape[1] != 1:
-            raise DataError(f"Select one column of the table, from {list(series.columns)}.")
-        return series.iloc[:, 0]
-    return series if isinstance(series, pd.Series) else pd.Series(as_sample(series))
-
-
-def has_times(series: Values) -> bool:
-    """Say whether the values are labelled by dates or times."""
-    index = getattr(series, "index", None)
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        return True
-    return isinstance(index, pd.Index) and len(index) > 0 and hasattr(index[0], "timetuple")
-
-
-def month_count(clock: Array) -> Array:
-    """Return the number of whole months from January 1970 to each time."""
-    return clock.astype("M8[us]").astype("M8[M]").astype(np.int64)
-
-
-def time_span(span: Any, name: str) -> float:
-    """Read a length of time such as ``"3D"`` or ``"6h"``, in microseconds."""
-    try:
-        has_unit = not isinstance(span, int | float | np.number) and not str(span).isdigit()
-        length = pd.Timedelta(span) / pd.Timedelta(1, "us") if has_unit else np.nan
-    except (ValueError, TypeError):
-        length = np.nan
-    if not length > 0:
-        raise DataError(f"{name}={span!r} must be a count, or a time span such as '3D' or '6h'.")
-    return float(length)
+def _without_jitter(clock: Array, elapsed: Array) -> tuple[Array, Array]:
+    """Move a logger's stamps onto the minute, so that 23:59:59.8 belongs to the next day."""
+    early = (_MINUTE // 2 - elapsed) % _MINUTE - _MINUTE // 2
+    if not early.any() or np.abs(early).max() > _MINUTE // 30 or np.ptp(early) == 0:
+        return clock, elapsed
+    if np.count_nonzero(np.diff(elapsed + early)) < np.count_nonzero(np.diff(elapsed)):
+        return clock, elapsed
+    return clock + early, elapsed + early
 
 
 def _usual_gap(gaps: Array) -> float:
@@ -185,27 +181,3 @@ def _usual_gap(gaps: Array) -> float:
         return float(np.median(gaps))
     # Readings at irregular times have no step; only a wait far beyond the usual is a gap.
     return 3 * float(np.median(gaps))
-
-
-def _times(index: pd.Index) -> tuple[Array, Array]:
-    if isinstance(index, pd.PeriodIndex):
-        clock = elapsed = index.asfreq("s", how="start").asi8.astype("M8[s]")
-    elif isinstance(index, pd.DatetimeIndex):
-        clock = index.tz_localize(None).to_numpy()
-        elapsed = clock if index.tz is None else index.tz_convert(None).to_numpy()
-    else:
-        clock = elapsed = _from_objects(index)
-    if np.isnat(clock).any():
-        raise DataError("Some time stamps are missing (NaT): mend or drop those rows.")
-    return clock.astype("M8[us]").astype(np.int64), elapsed.astype("M8[us]").astype(np.int64)
-
-
-def _from_objects(index: pd.Index) -> Array:
-    if index.inferred_type in ("date", "datetime", "datetime64"):
-        if any(getattr(time, "tzinfo", None) for time in index):
-            raise DataError("The index mixes time zones: use pandas.to_datetime(index, utc=True).")
-        return np.array(index.tolist(), dtype="M8[us]")
-    raise DataError(
-        f"The series needs a time index, but its index holds {index.inferred_type} values. "
-        "Set one with pandas.to_datetime, or work by count, as in block=100."
-    )
