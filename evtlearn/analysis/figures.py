@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from evtlearn._core.arrays import Array
 from evtlearn.analysis.findings import Findings
-from evtlearn.inputs.dates import times_of
+from evtlearn.inputs.dates import as_decimal_years
 from evtlearn.plots.style import COLOURS, use_style
 from evtlearn.univariate import TailFit, ThresholdFit
 
@@ -21,11 +22,11 @@ def record_figure(found: Findings) -> bytes:
     """Draw the record with each block's extreme, above the share of each block observed."""
     series, table = found.series, found.coverage
     if found.dated:
-        series = series.set_axis(_as_times(series.index)).sort_index()
-    elif found.kind == "record" or not found.source.labels.numeric:
+        series = series.set_axis(_years(series.index)).sort_index()
+        found_at, middles = _years(pd.Index(table["time"].tolist())), _years(table.index)
+    else:
         series = series.reset_index(drop=True)
-        table = table.assign(time=_middles(len(series), len(table)))
-        table = table.reset_index(drop=True)
+        found_at = middles = (np.arange(len(table)) + 0.5) * len(series) / len(table)
     with _canvas((9, 4.2)) as (figure, picture):
         top, bottom = figure.subplots(2, sharex=True, height_ratios=[3, 1])
         if len(series) > len(table):
@@ -42,9 +43,9 @@ def record_figure(found: Findings) -> bytes:
             (True, "o", "blue", "block kept"),
             (False, "x", "red", "block dropped"),
         ):
-            if len(part := table[table["kept"] == kept].dropna()):
+            if len(part := table.assign(time=found_at)[table["kept"] == kept].dropna()):
                 top.plot(
-                    _as_times(part["time"]) if found.dated else part["time"],
+                    part["time"],
                     part["value"],
                     marker,
                     color=COLOURS[colour],
@@ -53,15 +54,11 @@ def record_figure(found: Findings) -> bytes:
         for branch in found.branches.values():
             if isinstance(branch.fit, ThresholdFit):
                 top.axhline(branch.fit.threshold, color=COLOURS["green"], label="threshold")
+        bottom.ticklabel_format(useOffset=False)
         top.set_ylabel(found.source.label)
         top.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
-        where = table.index
-        if isinstance(where, pd.PeriodIndex):
-            where = where.start_time + (where.end_time - where.start_time) / 2
-        elif len(series) > len(table):
-            where = _middles(len(series), len(table))
         colours = np.where(table["kept"], COLOURS["blue"], COLOURS["red"])
-        bottom.scatter(where, 100 * table["coverage"], s=10, c=colours)
+        bottom.scatter(middles, 100 * table["coverage"], s=10, c=colours)
         bottom.set(ylabel="observed (%)", ylim=(-8, 108), xlabel="" if found.dated else "row")
     return picture.getvalue()
 
@@ -73,14 +70,9 @@ def diagnostics_figure(fit: TailFit, level: float) -> bytes:
     return picture.getvalue()
 
 
-def _as_times(labels: Any) -> pd.DatetimeIndex:
-    times = times_of(pd.Index(list(labels)) if isinstance(labels, pd.Series) else labels)
-    assert times is not None
-    return pd.DatetimeIndex(times.clock.astype("M8[us]"))
-
-
-def _middles(rows: int, blocks: int) -> Any:
-    return (np.arange(blocks) + 0.5) * rows / blocks
+def _years(labels: pd.Index) -> Array:
+    """Place times by number, since Matplotlib has no dates for a model's year 1."""
+    return as_decimal_years(labels, dates_only=False)
 
 
 @contextmanager

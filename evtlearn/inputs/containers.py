@@ -30,6 +30,19 @@ def to_pandas(data: Values, *, coordinates: bool = False) -> Values:
     return _through_narwhals(data)
 
 
+def from_dict(columns: Mapping[Any, Any]) -> Values:
+    """Read {year: value}, {station: record}, or a column of times beside one of values."""
+    columns = {name: to_pandas(each) for name, each in columns.items()}
+    if not any(np.ndim(each) for each in columns.values()):
+        return pd.Series(columns)
+    if len(columns) == 1 and isinstance(only := next(iter(columns.values())), pd.Series):
+        return only.rename(next(iter(columns)))
+    try:
+        return pd.DataFrame(columns)
+    except (ValueError, TypeError):
+        raise DataError(f"Select one series of the dict, from {list(columns)[:30]}.") from None
+
+
 def is_dataarray(data: Any) -> bool:
     """Say whether this is an xarray DataArray, without importing xarray."""
     return not isinstance(data, pd.Series | pd.DataFrame) and hasattr(data, "coords")

@@ -90,8 +90,9 @@ def month_weights(months: Array, observed: Array, extremes: Array) -> Array:
 def _years_of_each_month(months: Array, observed: Array) -> tuple[Array, Array]:
     """Return how many times each calendar month was observed, and the time that makes one."""
     each = [observed[..., months % 12 == month] for month in range(12)]
-    # The fullest year measures a month, since a season may open in the middle of one.
-    length = np.stack([times.max(axis=-1, initial=0) for times in each], axis=-1)
+    # The fullest years measure a month, since a season may open in the middle of one.
+    full = [times >= 0.96 * times.max(axis=-1, initial=0, keepdims=True) for times in each]
+    length = np.stack([np.vecdot(t, f) / np.maximum(f.sum(axis=-1), 1) for t, f in zip(each, full, strict=True)], axis=-1)
     total = np.stack([times.sum(axis=-1) for times in each], axis=-1)
     return total / np.maximum(length, 1e-300), length
 

@@ -1,12 +1,14 @@
 """Match two labelled things by what their labels mean, or refuse."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
-from evtlearn.inputs.containers import to_pandas
+from evtlearn.inputs.containers import from_dict, to_pandas
 from evtlearn.inputs.labels import Labels, labels_of, with_time_index
 from evtlearn.inputs.time_keys import ABSENT, rows_by_time
 
@@ -39,9 +41,8 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
                 return _in_order(wanted, given, name)
             if rows is None or (rows == ABSENT).all():
                 raise DataError(
-                    f"The values and {name} have different labels, such as {wanted.index[0]} and "
-                    f"{given.index[0]}, or repeated ones, so their rows cannot be matched. Give "
-                    f"them one index. {_IN_ORDER}"
+                    f"The labels of {name} do not match: they repeat, or they are different labels, "
+                    f"such as {given.index[0]} for {wanted.index[0]}. Use one index. {_IN_ORDER}"
                 )
     if (absent := _lacking(rows, needed)).any():
         column = f", read from its column {given.columns[0]!r}," if given.columns else ""
@@ -57,8 +58,8 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
 def one_for_each(values: Values, wanted: Labels, name: str, needed: Array | None = None) -> Array:
     """Return one number, or a number for each wanted row, with NaN where there is none."""
     values = to_pandas(values)
-    if isinstance(values, dict):
-        values = pd.Series(values)
+    if isinstance(values, Mapping):
+        values = from_dict(values)
     if isinstance(values, pd.DataFrame):
         values = with_time_index(values)
         if values.shape[1] != 1:

@@ -13,7 +13,7 @@ from evtlearn._core.checks import as_floats, as_sample, check_measurements
 from evtlearn._core.display import axis_label
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.block_length import blocks_per_year
-from evtlearn.inputs.containers import to_pandas
+from evtlearn.inputs.containers import from_dict, to_pandas
 from evtlearn.inputs.labels import Labels, labels_of, with_time_index
 from evtlearn.inputs.provenance import extremes_of, stated_per_year
 from evtlearn.inputs.record import Record, record_of
@@ -143,7 +143,7 @@ def observations(
         return _described(column, labels_of(table.drop(columns=x)), name)
     x = to_pandas(x)
     if isinstance(x, Mapping):
-        x = _from_dict(x)
+        x = from_dict(x)
     if isinstance(x, pd.DataFrame):
         x = with_time_index(x) if x.shape[1] > 1 else x
         if x.shape[1] != 1:
@@ -154,7 +154,7 @@ def observations(
 
 def ranked_observations(table: Values) -> Observations:
     """Describe a table with a row a block and several values in each."""
-    table = to_pandas(table)
+    table = from_dict(table) if isinstance(table := to_pandas(table), Mapping) else table
     table = with_time_index(table) if isinstance(table, pd.DataFrame) else table
     values = as_floats(table)
     if values.ndim != 2 or values.size == 0:
@@ -223,19 +223,6 @@ def _described(x: Values, labels: Labels | None, name: str) -> Observations:
     return Observations(
         values, labels or Labels(values.size, x.index), x.name, dict(x.attrs), precision
     )
-
-
-def _from_dict(columns: Mapping[Any, Any]) -> Values:
-    """Read {year: value}, {station: record}, or a column of times beside one of values."""
-    columns = {name: to_pandas(each) for name, each in columns.items()}
-    if not any(np.ndim(each) for each in columns.values()):
-        return pd.Series(columns)
-    if len(columns) == 1 and isinstance(only := next(iter(columns.values())), pd.Series):
-        return only.rename(next(iter(columns)))
-    try:
-        return pd.DataFrame(columns)
-    except (ValueError, TypeError):
-        raise DataError(f"Select one series of the dict, from {list(columns)[:30]}.") from None
 
 
 def _units(attrs: Mapping[Any, Any], name: Any) -> str | None:

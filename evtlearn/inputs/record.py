@@ -154,6 +154,8 @@ def record_of(labels: Labels, values: Array, *, quiet: bool = False) -> Record:
     times.require_known(~np.isnan(values))
     order = np.argsort(times.elapsed, kind="stable")[np.count_nonzero(~times.known) :]
     clock, elapsed = _without_jitter(times.clock[order], times.elapsed[order])
+    if times.zoned and np.ptp(clock % DAY) == 0:
+        elapsed = clock  # A reading a day is a day later, even when the clocks change.
     if not quiet and (repeated := np.diff(elapsed) == 0).any():
         warn(
             f"{repeated.sum()} time stamp(s) are repeated, first "

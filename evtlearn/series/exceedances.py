@@ -24,6 +24,8 @@ class Exceedances:
     ----------
     eligible
         Which values can be events, if not all.
+    run
+        What separates two clusters, if the rate is to be that of clusters.
     by_season
         Whether observed time is measured in the season of the exceedances.
     """
@@ -34,6 +36,7 @@ class Exceedances:
     threshold: Array
     sign: float
     eligible: Array | None = None
+    run: int | str | None = None
     by_season: bool = True
 
     @cached_property
@@ -53,8 +56,11 @@ class Exceedances:
     @cached_property
     def years(self) -> Array | None:
         """The time in years that each row stands for, if that can be known."""
-        years = self.timeline.years
-        return years if years is None or not self.by_season else years * self.seasonal_share
+        if (years := self.timeline.years) is None:
+            return None
+        if self.run is not None:
+            years = years * (1 + self.timeline.bridged(self.exceeds, self.run))
+        return years * self.seasonal_share if self.by_season else years
 
     @property
     def missing(self) -> int:

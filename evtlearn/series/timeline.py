@@ -68,6 +68,26 @@ class Timeline:
             )
         return np.append(0, np.cumsum(apart))[: where.size]
 
+    def bridged(self, exceeds: Array, run: int | str) -> Array:
+        """Return, for each row, the steps of any short gap after it that count as observed.
+
+        A storm is missed only if it lies wholly within a gap. So of a gap of g steps, storms that
+        last d steps lose g − d + 1, and none if they are longer than it.
+        """
+        record, missed = self.record, np.diff(self.position, append=self.position[-1] + 1) - 1
+        if not missed.any() or not exceeds.any() or self.given_years is not None:
+            return np.zeros(missed.size)
+        if record is not None:
+            thinned = (self.given_per_year or np.inf) * record.step < 0.9 * record.year_length
+            # Absent rows that per_year= has allowed for, and weekends, are not gaps.
+            if thinned or not record.regular or record.weekdays_only:
+                return np.zeros(missed.size)
+        longest = run if record is None or isinstance(run, Integral) else time_span(run, "run") / record.step
+        cluster, position = self.clusters(exceeds, run), self.position[exceeds]
+        spans = position[np.diff(cluster, append=-1) != 0] - position[np.diff(cluster, prepend=-1) != 0]
+        lengths, which = np.unique(np.where(missed < longest, missed, 0), return_inverse=True)
+        return np.minimum(lengths[:, None], spans).mean(axis=1)[which]
+
     def groups(self, block: int | str) -> Array:
         """Number the block of each row from 0: by count, calendar period or time span."""
         if isinstance(block, Integral):

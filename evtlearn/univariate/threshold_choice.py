@@ -1,7 +1,7 @@
 """Choose a threshold by expected quantile discrepancy (Murphy, Tawn and Varty 2025)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -89,7 +89,7 @@ class ThresholdChoice(Tabular):
         groups = timeline.groups(block)
         candidates = self.table.index.to_numpy()
         peaks = [data.at(threshold).peaks(self._run) for threshold in candidates]
-        years = data.at(self.threshold).years
+        years = replace(data.at(self.threshold), run=self._run).years
         draws = np.full((n_boot, 1 + periods.size), np.nan)
         for k in track(range(n_boot), "bootstrap", progress):
             weights = block_weights(groups, 1, generator)[0, groups].astype(int)

@@ -1,6 +1,6 @@
 """From a record and a threshold to the events that a threshold model fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -114,7 +114,7 @@ def threshold_sample(
             "block= needs the whole record, and with years= there are only its peaks. Leave it "
             "out; if some peaks belong to one storm, give a span such as run='3D'."
         )
-    record = exceedances_of(source, threshold, lower, per_year, years, where)
+    record = replace(exceedances_of(source, threshold, lower, per_year, years, where), run=run)
     record.require_some()
     # These come before the fit, which is slow when the threshold is far too low.
     doubts = [] if whole_range else cautions.of_threshold(record)

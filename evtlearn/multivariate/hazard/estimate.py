@@ -45,8 +45,8 @@ class Recipe:
     shares: tuple[float, ...] = (0.0, 0.0)
 
 
-def curve_points(values: Array, recipe: Recipe) -> Array:
-    """Return the curve, a row a ray, from values with a column a variable."""
+def curve_points(values: Array, recipe: Recipe, position: Array) -> Array:
+    """Return the curve, a row a ray, from values with a column a variable, at these time steps."""
     rows, share = np.arange(len(values)), None
     if recipe.third_level is not None:
         beyond = values[:, 2] > recipe.third_level
@@ -71,7 +71,7 @@ def curve_points(values: Array, recipe: Recipe) -> Array:
     rarity = np.full(RAYS.size, -np.log(probability))
     if recipe.run is not None:
         met = values[rows, 2] > recipe.third_level if modelled_share else True
-        rarity += _log_extremal_index(scores[:2] * met + 1e-9, rows, recipe)
+        rarity += _log_extremal_index(scores[:2] * met + 1e-9, position[rows], recipe)
     if recipe.kind == "or":
         x, y = _either(radii, float(rarity[0]))
     else:

@@ -129,7 +129,7 @@ def fit_hierarchical(
 
     limits = _thresholds(threshold, types)
     excesses = Excesses.of(site_excesses(table, limits, run))
-    counts = Counts(excesses.counts, observed_years(table, limits, per_year))
+    counts = Counts(excesses.counts, observed_years(table, limits, per_year, run))
     mean_excess = float(np.average(excesses.values, weights=excesses.weights))
     overall_rate = float(counts.counts.sum() / counts.years.sum())
     priors = amended(default_prior(mean_excess, overall_rate, fields, where.between), prior)

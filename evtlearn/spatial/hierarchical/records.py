@@ -1,13 +1,11 @@
 """From a network's records to each site's excesses and the time for which it was watched."""
 
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
-from evtlearn.inputs.exposure import seasonal_share
 from evtlearn.inputs.tables import each_column
 from evtlearn.series.exceedances import exceedances_of
 from evtlearn.series.timeline import timeline_of
@@ -32,7 +30,7 @@ def site_excesses(table: pd.DataFrame, thresholds: Array, run: int | str | None)
     return excesses
 
 
-def observed_years(table: pd.DataFrame, thresholds: Array, per_year: float | None) -> Array:
+def observed_years(table: pd.DataFrame, thresholds: Array, per_year: float | None, run: int | str | None) -> Array:
     """Return the years that each site observed.
 
     The season is read from the whole network, since a short record may miss a part of it.
@@ -44,10 +42,10 @@ def observed_years(table: pd.DataFrame, thresholds: Array, per_year: float | Non
             "The rate of exceedance needs the time observed: give the data a regular time index, "
             "or say how many rows make a year with per_year=."
         )
-    years = timeline.years @ observed[timeline.rows]
-    if timeline.record is None:
-        return years
-    for k, column in enumerate(table.to_numpy().T):
-        own = replace(timeline.record, values=column[timeline.record.order])
-        years[k] *= seasonal_share(own, own.values[own.observed] > thresholds[k])
-    return years
+    row_years, years = np.zeros(len(table)), []
+    row_years[timeline.rows] = timeline.years
+    for column, threshold in zip(each_column(table), thresholds, strict=True):
+        site = exceedances_of(column, threshold, per_year=per_year)
+        steps = 1 if run is None else 1 + site.timeline.bridged(site.exceeds, run)
+        years.append(np.sum(row_years[site.timeline.rows] * steps) * site.seasonal_share)
+    return np.array(years)
