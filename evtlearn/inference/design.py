@@ -1,8 +1,6 @@
 """From a formula and a table to a parameter that varies between observations."""
 
 import re
-import warnings
-from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -13,9 +11,8 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError, warn
-from evtlearn.inference.seasons import decimal_year, harmonics
+from evtlearn.inference.formulas import Formula, read_formula
 
-_TERMS = {"harmonics": harmonics, "decimal_year": decimal_year}
 _TRIVIAL_REACH = 0.02  # as a share of a covariate's range
 
 
@@ -65,7 +62,7 @@ class Design:
         """Return the basis at new values of the covariates, and the terms that they extrapolate."""
         if self.basis is None:
             return np.ones((len(newdata), 1)), []
-        columns, (low, high) = _columns(self.spec, newdata, self.name)[0], self.ranges
+        columns, (low, high) = self.spec.at(newdata), self.ranges
         room = _TRIVIAL_REACH * (high - low) + 1e-12
         beyond = ((columns < low - room) | (columns > high + room)).any(axis=0)
         return columns @ self.to_columns, [
@@ -111,7 +108,7 @@ def make_design(name: str, formula: str | float, data: pd.DataFrame | None) -> D
     if data is None:
         raise DataError(f"{name}={formula!r} needs covariates: pass them as data=DataFrame.")
 
-    columns, spec = _columns(formula, data, name)
+    columns, spec = read_formula(name, formula, data)
     count, size = columns.shape
     if size == 0 or size >= count:
         raise DataError(
@@ -137,41 +134,6 @@ def make_design(name: str, formula: str | float, data: pd.DataFrame | None) -> D
     return design
 
 
-def _columns(formula: Any, data: pd.DataFrame, name: str) -> tuple[Array, Any]:
-    """Evaluate a formula, or the stored recipe of one, on a table."""
-    from formulaic import ModelMatrix, model_matrix
-    from formulaic.errors import DataMismatchWarning, FormulaicError
-
-    options = {"na_action": "ignore"} if isinstance(formula, str) else {}
-    try:
-        with ExitStack() as stack, np.errstate(all="ignore"):
-            # formulaic would treat a level that the fit never saw as the baseline level. Changing
-            # the filters makes Python repeat earlier warnings, so it is done only for factors.
-            if getattr(formula, "factor_contrasts", None):
-                stack.enter_context(
-                    warnings.catch_warnings(action="error", category=DataMismatchWarning)
-                )
-            matrix = model_matrix(formula, data.reset_index(drop=True), context=_TERMS, **options)
-    except (FormulaicError, DataMismatchWarning, SyntaxError, ValueError) as error:
-        cause = str(error).splitlines()[0]
-        raise DataError(
-            f"The formula for {name} cannot be evaluated: {cause} "
-            f"The columns are {', '.join(map(str, data.columns))}."
-        ) from None
-    if not isinstance(matrix, ModelMatrix):
-        raise DataError(f"Give the formula for {name} a right-hand side only, as in '~ t'.")
-
-    columns = matrix.to_numpy(dtype=float)
-    used = covariates_of(matrix.model_spec, data)
-    if (gaps := data[used].isna().any(axis=1).to_numpy() | ~np.isfinite(columns).all(axis=1)).any():
-        raise DataError(
-            f"The covariates of {name} ({', '.join(used)}) are missing or infinite in "
-            f"{gaps.sum()} row(s), first at {data.index[gaps.argmax()]}. Fill or drop those rows."
-        )
-    return columns, matrix.model_spec
-
-
-def covariates_of(spec: Any, data: pd.DataFrame) -> list[str]:
+def covariates_of(spec: Formula, data: pd.DataFrame) -> list[str]:
     """List the columns of `data` that a formula reads."""
-    read = {part for variable in spec.variables for part in (variable, variable.split(".")[0])}
-    return [column for column in data.columns if column in read]
+    return [column for column in data.columns if column in spec.covariates]
