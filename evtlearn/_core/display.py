@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Values
+from evtlearn._core.spelling import printable
 
 
 class Tabular:
@@ -18,7 +19,7 @@ class Tabular:
     def __repr__(self) -> str:
         heading, table, notes = self._view()
         text = _widened(table).to_string(float_format=_number, max_rows=30)
-        return "\n".join([heading, text, *notes])
+        return printable("\n".join([heading, text, *notes]))
 
     def _repr_html_(self) -> str:
         heading, table, notes = self._view()

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from textwrap import dedent
 
+from evtlearn._core.spelling import printable
 from evtlearn.errors import DataError
 from evtlearn.exercises.checks import Check, is_blank
 
@@ -56,7 +57,7 @@ class Feedback:
         return self.status == "right"
 
     def __repr__(self) -> str:
-        return f"{self.code}\n\n{self.text}".strip()
+        return printable(f"{self.code}\n\n{self.text}".strip())
 
     def _repr_markdown_(self) -> str | None:
         # A verdict may quote the learner's own text, so it is never rendered as Markdown.

@@ -147,7 +147,7 @@ class ExtendedModel(ExcessModel, NumericalModel):
 
     def default_priors(self) -> list[Prior]:
         """Return the GPD's priors, and those of the powers."""
-        ratio = normal_prior(2, "log(kappa2/kappa − 1) is Normal(0, 2²)")
+        ratio = normal_prior(2, "log(kappa2/kappa - 1) is Normal(0, 2²)")
         own = [POSITIVE, ratio, UNIFORM][: self._extras]
         return super().default_priors()[: -self._extras] + own
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
 
+from evtlearn._core.spelling import printable
 from evtlearn.errors import DataError
 from evtlearn.widgets.controls import Options, Slider
 
@@ -67,7 +68,7 @@ class Explorer:
 
     def __repr__(self) -> str:
         summary = (self.widget.draw.__doc__ or "").partition("\n")[0]
-        return f"<Interactive figure: {summary}>"
+        return printable(f"<Interactive figure: {summary}>")
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         still = self.widget.png(**self.start)

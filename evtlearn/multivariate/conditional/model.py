@@ -63,7 +63,7 @@ def regress(x: Array, y: Array, quantile: float, constrain: bool) -> Regression:
     alpha, beta, loglik = np.array([search.estimate(x, column, constrain) for column in y.T]).T
     if not np.isfinite(loglik).all():
         raise FitError(
-            "No α and β meet the constraints: use constrain=False, or a higher quantile."
+            "No alpha and beta meet the constraints: use constrain=False, or a higher quantile."
         )
     return Regression(x, y, threshold, alpha, beta, loglik)
 

@@ -48,11 +48,11 @@ class MultiAsymmetricLogistic(MultivariateFamily):
             one_each = len(set(members)) == len(psi) == len(members)
             if not (known and one_each) or min(psi) <= 0:
                 raise DataError(
-                    f"{members} must be different variables below {self.dim}, each with a ψ > 0."
+                    f"{members} must be different variables below {self.dim}, each with a psi > 0."
                 )
             MultiLogistic(alpha, len(members))
         if (self._alone < -1e-12).any():
-            raise DataError("The shares ψ of a variable add up to more than 1.")
+            raise DataError("The shares psi of a variable add up to more than 1.")
 
     @property
     def _shares(self) -> Array:
