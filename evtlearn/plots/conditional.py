@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evtlearn.plots.joint import scatter
-from evtlearn.plots.style import COLOURS
+from evtlearn.plots.style import COLOURS, literal
 
 
 def quantile_curves(
@@ -32,5 +32,5 @@ def stability_plot(table: pd.DataFrame, title: str, ax: Any) -> None:
     """Draw α and β against the quantile of the threshold."""
     ax.plot(table.index, table["alpha"], "o-", color=COLOURS["blue"], label="α")
     ax.plot(table.index, table["beta"], "s--", color=COLOURS["red"], label="β")
-    ax.set(xlabel="quantile of the threshold", ylabel="estimate", title=title)
+    ax.set(xlabel="quantile of the threshold", ylabel="estimate", title=literal(title))
     ax.legend()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Values
-from evtlearn.plots.style import COLOURS, axes
+from evtlearn.plots.style import COLOURS, axes, literal
 
 
 def band(ax: Any, x: Values, lower: Values, upper: Values, **style: Any) -> None:
@@ -54,6 +54,6 @@ def profile_plot(
     ax.axhline(cutoff, color=COLOURS["red"], linestyle="--", label=f"{100 * level:g}% cutoff")
     for limit in filter(np.isfinite, limits):
         ax.axvline(limit, color=COLOURS["grey"], linestyle=":")
-    ax.set(xlabel=name, ylabel="profile log-likelihood")
+    ax.set(xlabel=literal(name), ylabel="profile log-likelihood")
     ax.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=1)
     return ax

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from evtlearn.plots.curves import band, estimate_plot
-from evtlearn.plots.style import COLOURS, axes, plain_log_ticks
+from evtlearn.plots.style import COLOURS, axes, literal, plain_log_ticks
 
 
 def agreement_plot(table: pd.DataFrame, xlabel: str, ylabel: str, ax: Any = None) -> Any:
@@ -16,7 +16,7 @@ def agreement_plot(table: pd.DataFrame, xlabel: str, ylabel: str, ax: Any = None
     ax.plot(expected, expected, color=COLOURS["blue"])
     ax.plot(expected, table["observed"], "o", color="black", markersize=3)
     _show_band_without_rescaling(ax, expected, table)
-    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
     return ax
 
 
@@ -26,7 +26,7 @@ def density_plot(curve: pd.DataFrame, sample: pd.Series, xlabel: str, ax: Any = 
     bins = int(np.clip(1.5 * np.sqrt(len(sample)), 6, 40))
     ax.hist(sample, bins=bins, density=True, color="#d9d9d9", edgecolor="white")
     estimate_plot(curve, ax)
-    ax.set(xlabel=xlabel, ylabel="density")
+    ax.set(xlabel=literal(xlabel), ylabel="density")
     ax.set_ylim(bottom=0)
     return ax
 
@@ -40,7 +40,7 @@ def return_level_plot(curve: pd.DataFrame, sample: pd.Series, ylabel: str, ax: A
     if "lower" in curve:
         _show_band_without_rescaling(ax, curve.index.to_numpy(), curve)
     plain_log_ticks(ax.xaxis)
-    ax.set(xlabel="return period (years)", ylabel=ylabel)
+    ax.set(xlabel="return period (years)", ylabel=literal(ylabel))
     return ax
 
 

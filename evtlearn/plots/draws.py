@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn.plots.style import COLOURS, panels
+from evtlearn.plots.style import COLOURS, literal, panels
 
 _CHAINS_SHOWN = 4
 _POINTS_SHOWN = 2000
@@ -17,9 +17,9 @@ def trace_plot(draws: pd.DataFrame, ax: Any = None) -> Any:
     grid = np.reshape(panels(ax, count, 2, (7.0, 0.5 + 1.25 * count)), (count, 2))
     for (path, spread), name in zip(grid, draws, strict=True):
         path.plot(draws[name].unstack("chain").iloc[:, :_CHAINS_SHOWN], linewidth=0.6)
-        path.set_ylabel(_label(name))
+        path.set_ylabel(literal(name))
         _histogram(spread, draws[name])
-        spread.set_xlabel(_label(name))
+        spread.set_xlabel(literal(name))
     grid[-1, 0].set_xlabel("draw")
     return grid
 
@@ -38,15 +38,11 @@ def pairs_plot(draws: pd.DataFrame, ax: Any = None) -> Any:
         else:
             panel.plot(*shown[:, [j, i]].T, ".", color=COLOURS["blue"], markersize=2, alpha=0.4)
     for k, name in enumerate(draws):
-        grid[-1, k].set_xlabel(_label(name))
-        grid[k, 0].set_ylabel(_label(name) if k else "density")
+        grid[-1, k].set_xlabel(literal(name))
+        grid[k, 0].set_ylabel(literal(name) if k else "density")
     return grid
 
 
 def _histogram(ax: Any, values: pd.Series) -> None:
     ax.hist(values, bins=40, density=True, histtype="stepfilled", color=COLOURS["sky"])
     ax.set_yticks([])
-
-
-def _label(name: object) -> str:
-    return str(name).replace("$", r"\$")

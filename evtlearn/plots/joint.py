@@ -8,7 +8,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.plots.curves import estimate_plot
-from evtlearn.plots.style import COLOURS, axes
+from evtlearn.plots.style import COLOURS, axes, literal
 
 
 def scatter(points: pd.DataFrame, labels: Sequence[str], ax: Any = None) -> Any:
@@ -16,7 +16,7 @@ def scatter(points: pd.DataFrame, labels: Sequence[str], ax: Any = None) -> Any:
     ax, many = axes(ax), len(points) > 300
     style = {"markersize": 2.5 if many else 3.5, "alpha": 0.35 if many else 1, "rasterized": many}
     ax.plot(*points.to_numpy().T[:2], "o", color=COLOURS["grey"], markeredgewidth=0, **style)
-    ax.set(xlabel=labels[0], ylabel=labels[1])
+    ax.set(xlabel=literal(labels[0]), ylabel=literal(labels[1]))
     return ax
 
 

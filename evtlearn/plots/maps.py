@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from evtlearn.plots.style import panels
+from evtlearn.plots.style import literal, panels
 
 
 def interval_maps(
@@ -27,9 +27,9 @@ def interval_maps(
         else:
             colours = panel.scatter(table[x], table[y], c=table[column], **scale)
         panel.grid(False)
-        panel.set(title=title, xlabel=x)
+        panel.set(title=title, xlabel=literal(x))
         panel.tick_params("x", labelrotation=45)
         panel.tick_params(labelleft=panel is axes[0])
-    axes[0].set(ylabel=y)
+    axes[0].set(ylabel=literal(y))
     axes[0].figure.colorbar(colours, ax=list(axes), label=label)
     return axes

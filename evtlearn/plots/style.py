@@ -1,5 +1,6 @@
 """The one style of the course's figures."""
 
+import re
 from types import MappingProxyType
 from typing import Any
 
@@ -76,6 +77,11 @@ def panels(ax: Any, rows: int, columns: int, size: tuple[float, float]) -> Any:
     if np.size(ax) != rows * columns:
         raise DataError(f"This plot has {rows * columns} panels: pass that many axes as ax=.")
     return np.asarray(ax)
+
+
+def literal(name: object) -> str:
+    """Escape the dollar signs that would make Matplotlib read a user's name as mathematics."""
+    return re.sub(r"(?<!\\)\$", r"\\$", str(name))
 
 
 def plain_log_ticks(axis: Any) -> None:
