@@ -10,8 +10,10 @@ from evtlearn.plots.style import literal, panels
 def interval_maps(
     table: pd.DataFrame, sites: pd.DataFrame, label: str, level: float, ax: Any
 ) -> Any:
-    """Map ``lower``, ``estimate`` and ``upper`` over the two columns that `sites` has."""
-    x, y = sites.columns
+    """Map the estimate and its limits, which follow in `table` the two columns that `sites` has."""
+    names, (x, y) = sites.columns, "xy"
+    table = table.iloc[:, :5].set_axis([x, y, "estimate", "lower", "upper"], axis=1)
+    sites = sites.set_axis([x, y], axis=1)
     axes = panels(ax, 1, 3, (8.0, 3.8)).ravel()
     tail = 50 * (1 - level)
     titles = {"lower": f"{tail:g}%", "estimate": "median", "upper": f"{100 - tail:g}%"}
@@ -27,9 +29,9 @@ def interval_maps(
         else:
             colours = panel.scatter(table[x], table[y], c=table[column], **scale)
         panel.grid(False)
-        panel.set(title=title, xlabel=literal(x))
+        panel.set(title=title, xlabel=literal(names[0]))
         panel.tick_params("x", labelrotation=45)
         panel.tick_params(labelleft=panel is axes[0])
-    axes[0].set(ylabel=literal(y))
+    axes[0].set(ylabel=literal(names[1]))
     axes[0].figure.colorbar(colours, ax=list(axes), label=label)
     return axes

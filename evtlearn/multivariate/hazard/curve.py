@@ -10,6 +10,7 @@ from scipy.special import pdtrik
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import check_choice, check_count, check_fraction, check_positive
+from evtlearn._core.columns import with_columns
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError
 from evtlearn.inference.bootstrap import percentiles
@@ -29,6 +30,9 @@ class HazardCurve(Tabular):
 
     The period belongs to each point's own event. The whole region beyond an "and" curve is entered
     much more often.
+
+    In its tables the variables keep their names. A column of the library's that would share one,
+    such as ``s`` or ``lower``, gets a trailing underscore.
 
     Attributes
     ----------
@@ -106,8 +110,9 @@ class HazardCurve(Tabular):
         """Put the points and any bands in one flat table, ready for ``to_csv``."""
         table = self.points
         for level in levels if len(self._samples) else ():
-            for (side, name), values in self.band(level, kind).items():
-                table[f"{side}_{100 * level:g}_{name}"] = values
+            ends = self.band(level, kind)
+            named = {f"{side}_{100 * level:g}_{name}": ends[side, name] for side, name in ends}
+            table = with_columns(table, named)
         return table
 
     def check(self, period: float = 1.0, points: Values = None) -> pd.DataFrame:
@@ -135,9 +140,8 @@ class HazardCurve(Tabular):
             observed = hits.sum(axis=1)
         expected = recipe.probability * len(values)
         lower, upper = np.ceil(pdtrik([0.025, 0.975], expected))
-        return self._table(levels).assign(
-            observed=observed, expected=expected, lower=lower, upper=upper
-        )
+        counts = {"observed": observed, "expected": expected, "lower": lower, "upper": upper}
+        return with_columns(self._table(levels), counts)
 
     def diagonal_point(
         self, level: float = 0.95, *, n_boot: int = 200, rng: Seed = None, progress: bool = True
@@ -167,7 +171,7 @@ class HazardCurve(Tabular):
 
         draws, _ = self._evidence.resampled(statistic, 4, n_boot, rng, progress)
         rows = np.vstack([statistic(self._evidence.smooth), percentiles(draws, level)])
-        table = self._table(rows[:, :2]).assign(s=rows[:, 2], eta=rows[:, 3])
+        table = with_columns(self._table(rows[:, :2]), {"s": rows[:, 2], "eta": rows[:, 3]})
         return table.set_axis(["estimate", "lower", "upper"])
 
     def plot_data(self, *, levels: Sequence[float] = LEVELS, band: str = "rays") -> pd.DataFrame:

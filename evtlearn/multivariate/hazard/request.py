@@ -154,12 +154,12 @@ def _held_against_the_record(curve: HazardCurve) -> HazardCurve:
     """Warn if the record passes some point of the curve far more often than it should."""
     by_events = replace(curve, _recipe=replace(curve._recipe, run=curve._recipe.run or 1))
     table = by_events.check(curve.period, curve.points)
-    worst = table.loc[table["observed"].idxmax()]
-    if worst["observed"] < 1 or pdtrc(worst["observed"] - 1, worst["expected"]) > _SURPRISE:
+    x, y, observed, expected = table.iloc[table.iloc[:, 2].argmax(), :4]
+    if observed < 1 or pdtrc(observed - 1, expected) > _SURPRISE:
         return curve
     note = (
-        f"The record passes ({worst.iloc[0]:.4g}, {worst.iloc[1]:.4g}) {worst['observed']:.0f} "
-        f"time(s), where this curve expects {worst['expected']:.2g}. It may be too low there, "
+        f"The record passes ({x:.4g}, {y:.4g}) {observed:.0f} "
+        f"time(s), where this curve expects {expected:.2g}. It may be too low there, "
         "as when two kinds of weather are mixed: compare the methods, or split the seasons."
     )
     warn(note)

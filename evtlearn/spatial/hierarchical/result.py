@@ -10,6 +10,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Values, chunks
 from evtlearn._core.checks import as_floats, check_choice, check_count, check_positive
+from evtlearn._core.columns import with_columns
 from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand
 from evtlearn.errors import DataError, warn
@@ -194,7 +195,7 @@ class HierarchicalFit(Sample):
         levels = self.return_level(
             period, level=level, newdata=points, n_draws=n_draws, progress=progress
         )
-        table[list(levels)] = levels.to_numpy()
+        table = with_columns(table, {name: levels[name].to_numpy() for name in levels})
         table.attrs = {"period": period, "level": level}
         return table
 
