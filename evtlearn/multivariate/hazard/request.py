@@ -66,7 +66,9 @@ def hazard_curve(
         The variables whose extremes are low.
     given : dict, optional
         ``{"rain": 0.75}`` adds to the event that the rain is beyond its 0.75 quantile, which has
-        probability r. The period is that of all three together.
+        probability r. The period is that of all three together. The quantile is counted from the
+        mild end, so for a variable in `lower` 0.9 means its lowest 10%, and 0.1 its lowest 90%.
+        There is a warning if r is over a half.
     given_method : {"subset", "conditional"}
         Fit to those rows alone with probability p/r, or use the conditional model of all three.
     n_boot, rng, progress
@@ -125,6 +127,14 @@ def hazard_curve(
         notes.append(
             f"The event includes {name} among its most extreme {share:.1%} ({given_method})."
         )
+        # Ties and rounding can put the share beyond the median a little over a half.
+        if level < 0.5 < share:
+            end = "lowest" if signs[2] < 0 else "highest"
+            notes.append(
+                f"given={{{name!r}: {level:g}}} keeps the {end} {share:.0%} of {name}, which is "
+                f"most of the record. For its {end} {100 * level:g}%, give {1 - level:g}."
+            )
+            warn(notes[-1])
     at_minimum = sample.values == sample.values.min(axis=0)
     floors = tuple(np.where(at_minimum, smooth, -np.inf).max(axis=0))
     subset, events = given_method == "subset", run if count == "events" else None
