@@ -1,9 +1,9 @@
 """The result of a fit, with the verbs that every model shares."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -213,6 +213,21 @@ class Fit(Tabular, Generic[M]):
         100          4.7    4.5    5.3
         """
         return sample_posterior(self, prior, Shape(chains, warmup, draws), rng, progress)
+
+    def _moved_to(self, theta: Array, loglik: float) -> Self:
+        """Return this fit with other parameters, such as a posterior draw."""
+        moved = replace(self, _theta=theta, loglik=loglik)
+        # The effective number of parameters has a meaning only at the maximum.
+        vars(moved)["_penalty"] = self._penalty
+        return moved
+
+    def _logliks(self, thetas: Array) -> Array:
+        """Return what `loglik` would be at each θ. It leaves out the nuisance parameters' terms."""
+        named = np.isin(np.arange(self._theta.size), self._model.positions)
+        with np.errstate(all="ignore"):
+            values = self._model.loglik(np.where(named, thetas, self._theta))
+            constant = self.loglik - self._model.loglik(self._theta[None])[0]
+        return values + (constant if np.isfinite(constant) else self._model.loglik_constant)
 
     def _target(self, prior: Any) -> Target:
         """Return the density that `posterior` samples."""

@@ -61,14 +61,16 @@ class Posterior(Sample, Generic[F]):
         ----------
         function
             Takes a fit that holds one draw's parameters, and returns a number, a Series, or a
-            table with the column ``estimate``, as in ``lambda fit: fit.chi(ci=None)``.
+            table with the column ``estimate``, as in ``lambda fit: fit.chi(ci=None)``. Its
+            ``loglik``, ``aic`` and ``bic`` are those of the draw.
         n_draws
             How many draws to use, evenly spread through the chains.
         """
         check_count("n_draws", n_draws)
         chosen = self._spread(n_draws)
+        logliks = self._fit._logliks(chosen)
         results = [
-            function(replace(self._fit, _theta=chosen[k]))
+            function(self._fit._moved_to(chosen[k], float(logliks[k])))
             for k in track(range(len(chosen)), "draws", progress)
         ]
         results = [r["estimate"] if isinstance(r, pd.DataFrame) else r for r in results]
@@ -85,16 +87,9 @@ class Posterior(Sample, Generic[F]):
 
     @cached_property
     def _deviances(self) -> tuple[float, float]:  # type: ignore[override]
-        model, estimate = self._fit._model, self._fit._theta
-        if not model.independent:
+        if not self._fit._model.independent:
             raise FitError("DIC needs a true likelihood. Compare these models by the fits' aic.")
-        # Nuisance parameters stay at their estimates, as they do in the fit's own log-likelihood.
-        named = np.isin(np.arange(estimate.size), model.positions)
-        thetas = np.where(named, self._thetas, estimate)
-        with np.errstate(all="ignore"):
-            values = model.loglik(np.vstack([thetas, thetas.mean(axis=0)]))
-            constant = self._fit.loglik - model.loglik(estimate[None])[0]
-        deviance = -2 * (values + (constant if np.isfinite(constant) else model.loglik_constant))
+        deviance = -2 * self._fit._logliks(np.vstack([self._thetas, self._thetas.mean(axis=0)]))
         return float(deviance[:-1].mean()), float(deviance[-1])
 
 

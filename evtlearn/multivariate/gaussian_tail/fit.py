@@ -206,6 +206,10 @@ class GaussianTailFit(Fit[GaussianTailModel]):
     def _default_ci(self) -> str:
         return "delta"
 
+    def _logliks(self, thetas: Array) -> Array:
+        # The shares are not listed as parameters, but the likelihood depends on them.
+        return np.array([self._model.loglik_in_units(theta) for theta in thetas])
+
     def _target(self, prior: Any) -> Target:
         if not self.regular:
             raise FitError(f"The posterior needs the fit's standard errors. {self.notes[0]}")
