@@ -12,6 +12,8 @@ Seed: TypeAlias = int | np.random.Generator | None
 
 # About this many numbers an array keeps a whole likelihood evaluation in the processor's cache.
 CHUNK_VALUES = 12_000
+# Where the aim is only to bound memory, larger pieces save calls.
+BATCH_VALUES = 500_000
 
 
 def labelled_like(template: Values, result: Array) -> Values:

@@ -4,6 +4,8 @@ The predictive density of new data is their average likelihood. Its functions ta
 with a row a chain, and give the log of the average with its Monte Carlo error.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.special import log_expit, logsumexp
 
@@ -19,10 +21,10 @@ def effective_count(weights: Array) -> float:
     return float(1 / ((weights / weights.sum()) ** 2).sum()) if weights.sum() > 0 else 0.0
 
 
-def warn_if_few_carry(chances: Array, remedy: str) -> None:
-    """Warn if a handful of draws supply the mean of any column."""
-    counts = [effective_count(column) for column in chances.T if column.any()]
-    if counts and min(counts) < min(_FEWEST_FOR_A_CHANCE, len(chances) / 5):
+def warn_if_few_carry(chances: Iterable[Array], draws: int, remedy: str) -> None:
+    """Warn if a handful of the draws supply the mean of any of these chances."""
+    counts = [effective_count(each) for each in chances if each.any()]
+    if counts and min(counts) < min(_FEWEST_FOR_A_CHANCE, draws / 5):
         warn(
             f"A predictive chance rests on the {min(counts):.0f} or so most extreme draws, so it "
             f"will change with the seed, and with the prior. Raise {remedy}, or ask about a less "

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from evtlearn._core.arrays import Array, Seed
+from evtlearn._core.arrays import BATCH_VALUES, Array, Seed, chunks
 from evtlearn._core.checks import check_choice, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, FitError, warn
@@ -20,7 +20,7 @@ from evtlearn.inference.metropolis import Shape, run_chains
 from evtlearn.inference.model import Model, Quantities
 from evtlearn.inference.posterior import Posterior, sample_posterior
 from evtlearn.inference.priors import joint_prior
-from evtlearn.inference.profile import profile_limits
+from evtlearn.inference.profile import profile_batches, profile_limits
 from evtlearn.inference.profile_curve import ProfileCurve, trace_profile
 from evtlearn.inference.target import Target, curvature_adjustment
 
@@ -272,9 +272,14 @@ class Fit(Tabular, Generic[M]):
 
     def _slopes(self, quantities: Quantities) -> Array:
         which = np.arange(quantities.count)[:, None]
-        theta = np.broadcast_to(self._theta, (quantities.count, self._theta.size))
+
+        def slopes(some: Array) -> Array:
+            theta = np.broadcast_to(self._theta, (len(some), self._theta.size))
+            return differences.gradient(lambda at: quantities.function(at, some), theta)
+
+        parts = chunks(quantities.count, 2 * self._theta.size**2, BATCH_VALUES)
         with np.errstate(all="ignore"):
-            return differences.gradient(lambda at: quantities.function(at, which), theta)
+            return np.vstack([slopes(which[part]) for part in parts])
 
     def _draws(self, kind: str, n_boot: int, rng: Seed, progress: bool) -> tuple[Array, int]:
         if kind == "parametric" and not self._model.independent:
@@ -305,10 +310,10 @@ class Fit(Tabular, Generic[M]):
         if ci == "delta":
             ends = self._delta_ends(quantities, estimate, level, quiet)
         elif ci == "profile":
-            ends = self._profile_ends(quantities, level)
+            ends = self._profile_ends(quantities, level, progress)
         else:
             draws, table.attrs["failed"] = self._draws(ci, n_boot, rng, progress)
-            ends = percentiles(quantities.at(draws), level)
+            ends = np.hstack([percentiles(each, level) for each in quantities.batches(draws)])
         return with_limits(table, quantities.report(ends))
 
     def _delta_ends(
@@ -324,14 +329,16 @@ class Fit(Tabular, Generic[M]):
             stderr = np.sqrt(np.vecdot(slopes @ self._covariance, slopes))
             return estimate + normal_roots(level)[:, None] * stderr
 
-    def _profile_ends(self, quantities: Quantities, level: float) -> Array:
+    def _profile_ends(self, quantities: Quantities, level: float, progress: bool = True) -> Array:
         self._require_likelihood("A profile interval")
-        which = np.tile(np.arange(quantities.count), 2)
-        roots = np.repeat(normal_roots(level), quantities.count)
-        ends = profile_limits(self._model, self._theta, quantities, which, roots).value
+        ends = np.empty((2, quantities.count))
+        for some in profile_batches(self._model, quantities.count, progress):
+            which, roots = np.tile(some, 2), np.repeat(normal_roots(level), some.size)
+            found = profile_limits(self._model, self._theta, quantities, which, roots)
+            ends[:, some] = found.value.reshape(2, -1)
         if np.isnan(ends).any():
             warn(LOST_PROFILE)
-        return ends.reshape(2, -1)
+        return ends
 
     def _profile_curve(
         self, quantities: Quantities, which: int, name: str, level: float

@@ -1,13 +1,13 @@
 """What a model must supply to get estimates, intervals and comparisons from this package."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from evtlearn._core.arrays import Array
+from evtlearn._core.arrays import BATCH_VALUES, Array, chunks
 from evtlearn.inference.newton import Box, Derivatives, newton_step
 from evtlearn.inference.priors import FLAT, Prior, default_for
 
@@ -35,6 +35,13 @@ class Quantities:
         """Evaluate all the quantities, on the working scale, at each set of parameters."""
         with np.errstate(all="ignore"):
             return self.function(theta[..., None, :], np.arange(self.count))
+
+    def batches(self, thetas: Array) -> Iterator[Array]:
+        """Yield the columns of ``at(thetas)`` a few at a time, so that memory stays bounded."""
+        for part in chunks(self.count, len(thetas), BATCH_VALUES):
+            with np.errstate(all="ignore"):
+                values = self.function(thetas[:, None], np.arange(part.start, part.stop))
+            yield values
 
 
 class Model(ABC):

@@ -83,7 +83,16 @@ class Posterior(Sample, Generic[F]):
         return self._thetas[np.linspace(0, total - 1, min(count, total)).astype(int)]
 
     def _credible(self, quantities: Quantities, level: float) -> pd.DataFrame:
-        return credible_table(quantities.report(quantities.at(self._thetas)), level)
+        """Tabulate as `credible_table` does, without ever holding every draw of every quantity."""
+        ranks = credible_table(np.arange(len(self._thetas))[:, None], level).to_numpy()[0]
+        # A report may reverse the order, so the same ranks are also counted from the top.
+        picked = []
+        for values in quantities.batches(self._thetas):
+            ordered = np.sort(values, axis=0)
+            picked.append(np.where(np.isnan(ordered[-1]), np.nan, ordered[[*ranks, *~ranks]]))
+        rising, falling = np.split(quantities.report(np.hstack(picked)), 2)
+        ends = np.where(rising[1] > rising[2], falling, rising)
+        return pd.DataFrame(ends.T, columns=["estimate", "lower", "upper"])
 
     @cached_property
     def _deviances(self) -> tuple[float, float]:  # type: ignore[override]

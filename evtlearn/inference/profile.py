@@ -9,12 +9,14 @@ Distance is measured by t = asinh(|ψ − ψ̂| / standard error), in which the 
 parabola even for the return level of a heavy tail.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from evtlearn._core.arrays import Array
+from evtlearn._core.arrays import BATCH_VALUES, Array, chunks
+from evtlearn._core.limits import check_size
+from evtlearn._core.progress import track
 from evtlearn.inference import differences
 from evtlearn.inference.covariance import covariances
 from evtlearn.inference.model import Model, Quantities
@@ -23,6 +25,8 @@ from evtlearn.inference.newton import Box, Derivatives, Objective, Optimum, maxi
 _TOLERANCE = 1e-4  # a last linear correction squares this
 _FARTHEST = 25.0  # in t: 3.6e10 standard errors
 _MAX_MOVES = 80
+_MOST_INTERVALS = 100_000
+_MOST_WORK = 10**9  # intervals × observations, at about 2 µs each
 
 
 class Limits(NamedTuple):
@@ -50,6 +54,16 @@ def profile_limits(
             model.open_edges,
         )
         return _Search(surface, quantities, which, roots).run()
+
+
+def profile_batches(model: Model, count: int, progress: bool) -> Iterator[Array]:
+    """Yield the numbers of `count` quantities, as many at a time as can be profiled together."""
+    limit = min(_MOST_INTERVALS, _MOST_WORK // model.nobs)
+    remedy = "Use ci='delta' or ci=None, or fewer rows of newdata."
+    check_size(count, limit, "profile intervals", remedy)
+    parts = chunks(count, model.nobs + model.box.free.size**3, 2 * BATCH_VALUES)
+    for part in track(parts, "profiles", progress):
+        yield np.arange(part.start, part.stop)
 
 
 def batch_limits(

@@ -1,8 +1,10 @@
 """Risk when the distribution changes: over a design life, through a year, between climates."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from evtlearn._core.arrays import Array
+from evtlearn._core.arrays import BATCH_VALUES, Array, chunks
 from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.inference.model import Quantities
 from evtlearn.univariate.covariates import Conditions
@@ -38,7 +40,9 @@ def averaged_levels(model: TailModel, conditions: Conditions, variate: Array) ->
         return level
 
     origin = conditions.origin[0]
-    return Quantities(variate.size, function, lambda z: model.to_values(z, origin))
+    return Quantities(
+        variate.size, _in_batches(function, count), lambda z: model.to_values(z, origin)
+    )
 
 
 def averaged_variates(model: TailModel, conditions: Conditions, value: Array) -> Quantities:
@@ -50,7 +54,7 @@ def averaged_variates(model: TailModel, conditions: Conditions, value: Array) ->
         rates = np.exp(-model.reduce((z[which][..., None] - mu) / sigma, xi, theta[..., None, :]))
         return -np.log(rates.mean(axis=-1)) - model.log_rate(theta)
 
-    return Quantities(value.size, function)
+    return Quantities(value.size, _in_batches(function, len(conditions.labels)))
 
 
 def log_ratios(variates: Quantities, reference: Quantities) -> Quantities:
@@ -75,6 +79,23 @@ def levels_at_ratio(
         return mu + sigma * model.expand(gumbel_isf(chance) + model.log_rate(theta), xi, theta)
 
     return Quantities(which.size, function)
+
+
+def _in_batches(
+    function: Callable[[Array, Array], Array], rows: int
+) -> Callable[[Array, Array], Array]:
+    """Bound the memory of a function that works through all the `rows` for each of its values."""
+
+    def batched(theta: Array, which: Array) -> Array:
+        shape = np.broadcast_shapes(theta.shape[:-1], np.shape(which))
+        if np.prod(shape) * rows <= BATCH_VALUES:
+            return function(theta, which)
+        thetas = np.broadcast_to(theta, (*shape, theta.shape[-1])).reshape(-1, theta.shape[-1])
+        each = np.broadcast_to(which, shape).ravel()
+        parts = chunks(each.size, rows, BATCH_VALUES // 10)
+        return np.concatenate([function(thetas[part], each[part]) for part in parts]).reshape(shape)
+
+    return batched
 
 
 def _in_every_row(model: TailModel, theta: Array, at: Conditions) -> tuple[Array, Array, Array]:

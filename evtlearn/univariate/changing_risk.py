@@ -196,7 +196,8 @@ class ChangingRisk(Fit[TailModel]):
         if ci != "profile":
             return table
         self._require_likelihood("A profile interval")
-        ends = rarity_limits(self._model, self._theta, rarities, levels_at, level, least)
+        progress = bootstrap[-1]
+        ends = rarity_limits(self._model, self._theta, rarities, levels_at, level, least, progress)
         if least == COMMONEST and np.isposinf(ends).all(axis=0).any():
             warn(
                 "The value lies beyond the end point of every model that the data allow. That "

@@ -14,7 +14,7 @@ from evtlearn._core.arrays import Array
 from evtlearn.errors import warn
 from evtlearn.inference.fit import LOST_PROFILE, normal_roots
 from evtlearn.inference.model import Model, Quantities
-from evtlearn.inference.profile import profile_limits
+from evtlearn.inference.profile import profile_batches, profile_limits
 
 # (which values, a rarity for each) -> the levels that have those rarities
 LevelsAt = Callable[[Array, Array], Quantities]
@@ -30,12 +30,34 @@ def rarity_limits(
     levels_at: LevelsAt,
     level: float,
     least: float,
+    progress: bool = True,
 ) -> Array:
     """Return two rows: the lowest and highest rarity of each value, on a log scale from `least`."""
-    which = np.tile(np.arange(rarities.count), 2)
-    roots = np.repeat(-normal_roots(level), rarities.count)
     # Beginning at a modest rarity keeps the first limit easy to find.
-    limit = np.clip(rarities.at(theta), max(least, -_MODEST), _MODEST)[which]
+    limits = np.tile(np.clip(rarities.at(theta), max(least, -_MODEST), _MODEST), (2, 1))
+    for some in profile_batches(model, rarities.count, progress):
+        walks = (
+            np.tile(some, 2),
+            np.repeat(-normal_roots(level), some.size),
+            limits[:, some].ravel(),
+        )
+        limits[:, some] = _walk(model, theta, rarities, levels_at, least, *walks).reshape(2, -1)
+    if np.isnan(limits).any():
+        warn(LOST_PROFILE)
+    return limits
+
+
+def _walk(
+    model: Model,
+    theta: Array,
+    rarities: Quantities,
+    levels_at: LevelsAt,
+    least: float,
+    which: Array,
+    roots: Array,
+    limit: Array,
+) -> Array:
+    """Move each `limit` outwards until it settles; NaN where it does not."""
     active = np.arange(which.size)
     for _ in range(30):
         current, each = np.clip(limit[active], least, _RAREST), np.arange(active.size)
@@ -60,6 +82,4 @@ def rarity_limits(
         if not active.size:
             break
     limit[active] = np.nan
-    if np.isnan(limit).any():
-        warn(LOST_PROFILE)
-    return limit.reshape(2, -1)
+    return limit

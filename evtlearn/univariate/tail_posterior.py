@@ -1,20 +1,19 @@
 """The posterior of a univariate model: credible and predictive return levels."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import BATCH_VALUES, Array, Values, chunks
 from evtlearn._core.checks import as_sample, check_positive
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.reduced import gumbel_sf
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.evidence import enough_overlap, mean_likelihood, warn_if_few_carry
 from evtlearn.inference.posterior import Posterior
-from evtlearn.inference.sample import credible_table
 
 if TYPE_CHECKING:
     from evtlearn.univariate.tail_fit import TailFit  # noqa: F401
@@ -69,7 +68,8 @@ class TailPosterior(Posterior["TailFit"]):
         check_positive("period", period)
         model, thetas = self._fit._model, self._thetas
         conditions, row, periods, index = self._fit._grid(period, "period", newdata)
-        each = model.levels(conditions, row, model.variate(periods)).at(thetas)
+        batches = model.levels(conditions, row, model.variate(periods)).batches(thetas)
+        least, most = np.hstack([[each.min(axis=0), each.max(axis=0)] for each in batches])
 
         def chances(k: int, z: float) -> Array:
             mu, sigma, xi = model.at(thetas, conditions, row[k])
@@ -83,14 +83,13 @@ class TailPosterior(Posterior["TailFit"]):
                 return periods[k] * chances(k, np.sinh(angle)).mean() - 1
 
             # The answer lies among the draws' own levels, which can span many powers of ten.
-            low, high = np.arcsinh([each[:, k].min(), min(each[:, k].max(), 1e300)])
+            low, high = np.arcsinh([least[k], min(most[k], 1e300)])
             return np.sinh(brentq(surplus, low - 1e-9, high + 1e-9, xtol=1e-12))
 
         with np.errstate(all="ignore"):
             z = np.array([solve(k) for k in range(row.size)])
-            shares = np.transpose([chances(k, level) for k, level in enumerate(z)])
-        model.require_covered(conditions, row, z)
-        warn_if_few_carry(shares, "draws=")
+            model.require_covered(conditions, row, z)
+            warn_if_few_carry(map(chances, range(z.size), z), len(thetas), "draws=")
         return pd.Series(model.to_values(z, conditions.origin[row]), index, name="predictive")
 
     def log_predictive(self, x: Values, newdata: Any = None) -> float:
@@ -112,8 +111,8 @@ class TailPosterior(Posterior["TailFit"]):
     ) -> pd.DataFrame:
         """Tabulate a function of each value's yearly reduced variate."""
         conditions, row, values, index = self._fit._grid(value, "value", newdata)
-        variates = self._fit._model.variates(conditions, row, values).at(self._thetas)
-        return credible_table(convert(variates), level).set_axis(index)
+        variates = self._fit._model.variates(conditions, row, values)
+        return self._credible(replace(variates, report=convert), level).set_axis(index)
 
     def _new_logliks(self, x: Values, newdata: Any) -> Array:
         """Return the log-likelihood of new values under each draw."""
@@ -127,5 +126,8 @@ class TailPosterior(Posterior["TailFit"]):
                 f"{short.sum()} new value(s) do not exceed the threshold, so the model gives them "
                 "no density. Pass only the exceedances, or the positive amounts."
             )
-        law = model.observed_distribution(self._thetas[:, None], conditions)
-        return law.logpdf(values)[:, ~np.isnan(values)].sum(axis=1)
+        laws = (
+            model.observed_distribution(self._thetas[part, None], conditions)
+            for part in chunks(len(self._thetas), values.size, BATCH_VALUES)
+        )
+        return np.hstack([law.logpdf(values)[:, ~np.isnan(values)].sum(axis=1) for law in laws])

@@ -53,7 +53,7 @@ class GaussianTailPosterior(Posterior[Any]):
         centre = self._thetas.mean(axis=0)
         quantities, index, errors = events(self._fit._model, centre, levels, at_least, progress)
         chances = quantities.report(quantities.at(self._spread(n_draws)))
-        warn_if_few_carry(chances, "n_draws=")
+        warn_if_few_carry(chances.T, len(chances), "n_draws=")
         table = credible_table(chances, level).assign(predictive=chances.mean(axis=0))
         table.attrs["error"] = errors
         return table.set_axis(index)
