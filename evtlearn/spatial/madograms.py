@@ -7,6 +7,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats, as_sample, check_count, check_fraction
+from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
 from evtlearn.series.timeline import timeline_of
 from evtlearn.spatial.sites import (
@@ -18,6 +19,7 @@ from evtlearn.spatial.sites import (
 )
 
 _FEWEST = 10
+_MOST_ROWS = 50_000_000
 
 
 def madogram(maxima: Values, coords: Values, *, bins: Values = None) -> pd.DataFrame:
@@ -136,6 +138,8 @@ def lambda_madogram(
     lam = np.arange(1, 20) / 20 if lam is None else lam
     check_fraction("lam", lam)
     table, between = network(maxima, coords)
+    rows = np.size(lam) * len(between) * (len(between) - 1) // 2
+    check_size(rows, _MOST_ROWS, "estimates (pairs by values of lam)", "Use fewer of either.")
     pairs, ranks = pair_table(table, between), uniform_ranks(table.to_numpy()).T
     i, j = np.triu_indices(len(ranks), 1)
 

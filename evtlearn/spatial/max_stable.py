@@ -7,6 +7,7 @@ import numpy as np
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_choice
+from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.spatial.madograms import pair_madograms
 from evtlearn.spatial.max_stable_fit import MaxStableFit
@@ -15,6 +16,7 @@ from evtlearn.spatial.processes import BrownResnick, Schlather, Smith
 from evtlearn.spatial.sites import network
 
 _PROCESSES: dict[str, Any] = {process.name: process for process in (Smith, Schlather, BrownResnick)}
+_MOST_TERMS = 50_000_000  # about 20 minutes
 
 
 def fit_max_stable(
@@ -55,6 +57,8 @@ def fit_max_stable(
     table, between = network(maxima, coords)
     empirical = pair_madograms(table, between)
     used = (empirical["distance"] <= max_distance).to_numpy() & empirical["nu"].notna().to_numpy()
+    remedy = "Lower max_distance, which often loses nothing, or use fewer sites."
+    check_size(int(used.sum()) * len(table), _MOST_TERMS, "terms (pairs by blocks)", remedy)
     i, j = (sites[used] for sites in np.triu_indices(len(between), 1))
     pairwise = PairwiseModel(
         _PROCESSES[model], table.dropna(how="all").to_numpy(), (i, j), between[i, j]

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.arrays import BATCH_VALUES, Array, Seed, Values, chunks
 from evtlearn._core.checks import check_count, check_fraction
 from evtlearn._core.display import Tabular
+from evtlearn._core.limits import check_size
 from evtlearn._core.progress import track
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.bootstrap import percentiles
@@ -26,6 +27,7 @@ from evtlearn.spatial.sites import (
 )
 
 _FEWEST = 5
+_MOST_KEPT = 200_000_000  # 2.4 GB
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -69,13 +71,12 @@ class PairwiseDependence(Tabular):
         if n_boot > 1:
             timeline, generator = self._timeline, np.random.default_rng(rng)
             groups = timeline.groups(block or timeline.resampling_block())
-            with np.errstate(all="ignore"):
-                draws = [
-                    self._statistic(block_weights(groups, 1, generator)[0, groups])
-                    for _ in track(range(n_boot), "bootstrap", progress)
-                ]
-            means = pd.DataFrame(np.transpose(draws)).groupby(labels, observed=True).mean()
-            table["lower"], table["upper"] = percentiles(means.to_numpy().T, level)
+            means = np.empty((n_boot, len(table)))
+            for k in track(range(n_boot), "bootstrap", progress):
+                with np.errstate(all="ignore"):
+                    draw = self._statistic(block_weights(groups, 1, generator)[0, groups])
+                means[k] = pd.Series(draw).groupby(labels, observed=True).mean()
+            table["lower"], table["upper"] = percentiles(means, level)
         return table
 
     def plot_data(self, bins: Values = 8, *, n_boot: int = 200) -> pd.DataFrame:
@@ -121,10 +122,15 @@ class _Eta:
     tail_counts: Array
 
     def __call__(self, weights: Array) -> Array:
-        counted = weights[self.rows] * np.isfinite(self.logs)
-        place = (np.cumsum(counted, axis=1) <= self.tail_counts[:, None]).sum(axis=1)
-        threshold = np.take_along_axis(self.logs, place.clip(0, self.logs.shape[1] - 1)[:, None], 1)
-        excess = np.where(self.logs > threshold, self.logs - threshold, 0)
+        parts = chunks(len(self.logs), self.logs.shape[1], BATCH_VALUES)
+        return np.concatenate([self._of_pairs(part, weights) for part in parts])
+
+    def _of_pairs(self, part: slice, weights: Array) -> Array:
+        logs = self.logs[part]
+        counted = weights[self.rows[part]] * np.isfinite(logs)
+        place = (np.cumsum(counted, axis=1) <= self.tail_counts[part, None]).sum(axis=1)
+        threshold = np.take_along_axis(logs, place.clip(0, logs.shape[1] - 1)[:, None], 1)
+        excess = np.where(logs > threshold, logs - threshold, 0)
         return np.vecdot(counted, excess) / np.vecdot(counted, excess > 0)
 
 
@@ -181,6 +187,8 @@ def pairwise_eta(
     counts = np.ceil((1 - u) * (pairs["n"].to_numpy() - 1))
     # A resample needs more rows than the estimate does, to make up for those it leaves out.
     kept, rows, tops = min(int(2 * counts.max()) + 20, len(ranks)), [], []
+    remedy = "Raise u, use fewer sites, or use pairwise_chi."
+    check_size(len(pairs) * kept, _MOST_KEPT, f"values ({kept:,} for each pair of sites)", remedy)
     for i in track(range(len(logs) - 1), "pairs", progress):
         smaller = np.nan_to_num(np.minimum(logs[i], logs[i + 1 :]), nan=-np.inf)
         best = np.argpartition(smaller, -kept)[:, -kept:]

@@ -9,10 +9,11 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values, labelled_like
 from evtlearn._core.checks import check_count, check_positive
+from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
 from evtlearn.multivariate.families import HuslerReiss
 from evtlearn.simulate.extremal_functions import Storms, max_stable_sample
-from evtlearn.spatial.sites import as_distances, distances
+from evtlearn.spatial.sites import FEWER_SITES, MOST_PAIRED_SITES, as_distances, distances
 
 
 class MaxStableProcess(ABC):
@@ -49,6 +50,7 @@ class MaxStableProcess(ABC):
         """
         check_count("size", size)
         between = distances(coords)
+        check_size(len(between), MOST_PAIRED_SITES, "sites", FEWER_SITES)
         storms, generator = self._storms(between.to_numpy()), np.random.default_rng(rng)
         return pd.DataFrame(
             max_stable_sample(storms, size, len(between), generator), columns=between.index

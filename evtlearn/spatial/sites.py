@@ -6,11 +6,15 @@ from scipy.spatial.distance import pdist, squareform
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats
+from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, warn
 from evtlearn.multivariate.ranks import tied_ranks
 from evtlearn.spatial.matching import matched
 
 _EARTH_RADIUS = 6371.0088  # km
+_MOST_SITES = 10_000  # their distances take 0.8 GB
+MOST_PAIRED_SITES = 5000  # 12.5 million pairs
+FEWER_SITES = "Thin the sites, or take one region at a time."
 
 
 def distances(coords: Values) -> pd.DataFrame:
@@ -28,6 +32,7 @@ def distances(coords: Values) -> pd.DataFrame:
     5.0
     """
     table = coords if isinstance(coords, pd.DataFrame) else pd.DataFrame(as_floats(coords))
+    check_size(len(table), _MOST_SITES, "sites", FEWER_SITES)
     names = {str(name).lower(): name for name in table}
     kind = next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(names)), None)
     if kind is None and not table.columns.equals(pd.RangeIndex(table.shape[1])):
@@ -59,6 +64,7 @@ def as_distances(distance: Values) -> Array:
 def network(data: Values, coords: Values) -> tuple[pd.DataFrame, Array]:
     """Check a table with a column a site, and return it with the matrix of distances."""
     table, coords = matched(data, coords)
+    check_size(table.shape[1], MOST_PAIRED_SITES, "sites", FEWER_SITES)
     between = distances(coords).to_numpy()
     first, second = np.nonzero(np.triu(between < 1e-9 * between.max() + 1e-300, 1))
     if first.size:

@@ -6,6 +6,7 @@ from scipy.special import ndtri
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_fraction
+from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.multivariate.gaussian_tail.correlations import pair_indices
 from evtlearn.multivariate.gaussian_tail.fit import GaussianTailFit
@@ -18,6 +19,7 @@ from evtlearn.series.timeline import timeline_of
 from evtlearn.univariate.gpd_many import fit_gpd_rows, packed_excesses
 from evtlearn.univariate.status import NONREGULAR_NOTE
 
+_MOST_VARIABLES = 60  # 1,770 correlations
 _SINGULAR_NOTE = (
     "The fitted correlation matrix is nearly singular, so standard errors are withheld. Either a "
     "column almost repeats others, or there are too few exceedances for so many correlations. "
@@ -48,7 +50,7 @@ def fit_gaussian_tail(
     Parameters
     ----------
     frame : DataFrame or array
-        A column a variable. An incomplete row is used for the pairs that it holds.
+        A column a variable, up to 60. An incomplete row is used for the pairs that it holds.
     thresholds : a number, one for each column, or a dict or Series by column, optional
     quantile : float
         Without `thresholds`, each column's threshold is this quantile of it.
@@ -75,6 +77,8 @@ def fit_gaussian_tail(
     """
     check_fraction("quantile", quantile)
     table = as_frame(frame)
+    remedy = "Fit groups of them; or, for sites, use pairwise_eta or fit_max_stable."
+    check_size(table.shape[1], _MOST_VARIABLES, "variables", remedy)
     limits = _thresholds(table, thresholds, quantile)
     held = table.notna().to_numpy().sum(axis=1)
     _require_joint_exceedances(table, limits)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats, check_choice, check_count
+from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
 from evtlearn.inference.chains import convergence_notes
 from evtlearn.inference.design import Design, make_design
@@ -20,6 +21,8 @@ from evtlearn.spatial.hierarchical.result import HierarchicalFit
 from evtlearn.spatial.hierarchical.sampler import sample
 from evtlearn.spatial.hierarchical.space import Space
 from evtlearn.spatial.hierarchical.surface import Surface
+
+_MOST_SITES = 1000  # 400 take three minutes, and the time grows nearly as their cube
 
 
 def fit_hierarchical(
@@ -63,6 +66,7 @@ def fit_hierarchical(
         Formulas in the columns of `coords`, for log σ, ξ and log λ. A number fixes ξ.
     fields : list of {"sigma", "xi", "rate"}
         The parameters that have a Gaussian process. With none, and no formulas, sites are pooled.
+        A field can have up to 1,000 sites.
     space : list of str
         Columns of `coords` in which to measure distance, each divided by its standard deviation.
         By default distance is on the map, as in `distances`.
@@ -116,8 +120,11 @@ def fit_hierarchical(
     if np.ndim(per_year):  # type: ignore[arg-type]
         raise DataError("per_year must be one number: the sites share their rows.")
     table, sites, types = read_network(data, coords)
-    where = Space.of(sites, space)
     fields = [fields] if isinstance(fields, str) else list(fields or ())
+    if fields:
+        remedy = "Fit one region at a time, or use formulas alone, with fields=()."
+        check_size(len(sites), _MOST_SITES, "sites in a Gaussian field", remedy)
+    where = Space.of(sites, space)
     designs = _designs({"sigma": sigma, "xi": xi, "rate": rate}, fields, sites)
 
     excesses = Excesses.of(site_excesses(table, _thresholds(threshold, types), run))
