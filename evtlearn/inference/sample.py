@@ -85,7 +85,12 @@ class Sample(Tabular):
         return credible_table(self._flat, level).set_axis(list(self._names)).iloc[:, 1:]
 
     def to_dict(self) -> dict[str, Array]:
-        """Return each parameter's draws with a row a chain, as ``arviz.from_dict`` takes them."""
+        """Return each parameter's draws, with a row a chain.
+
+        ``arviz.convert_to_dataset(posterior.to_dict())`` takes them into ArviZ 0.x or 1.x. For its
+        full container, ``from_dict`` takes ``posterior=draws`` in 0.x, and ``{"posterior": draws}``
+        in 1.x.
+        """
         return {name: self._chains[..., k].copy() for k, name in enumerate(self._names)}
 
     def plot_data(self, kind: str = "trace", parameters: Sequence[str] | None = None) -> Any:
