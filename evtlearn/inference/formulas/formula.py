@@ -219,7 +219,7 @@ def _check_entries(rows: int, size: int, remedy: str) -> None:
     check_size(rows * size, MOST_ENTRIES, f"entries ({rows:,} rows by {size} coefficients)", remedy)
 
 
-def _require_complete(name: str, used: list[str], gaps: Array, data: pd.DataFrame) -> None:
+def _require_complete(name: str, used: list[str], gaps: Any, data: pd.DataFrame) -> None:
     if gaps.any():
         raise DataError(
             f"The covariates of {name} ({', '.join(used)}) are missing or infinite in "
