@@ -61,14 +61,16 @@ class Posterior(Sample, Generic[F]):
         ----------
         function
             Takes a fit that holds one draw's parameters, and returns a number, a Series, or a
-            table with the column ``estimate``, as in ``lambda fit: fit.chi(ci=None)``.
+            table with the column ``estimate``, as in ``lambda fit: fit.chi(ci=None)``. Its
+            ``loglik``, ``aic`` and ``bic`` are those of the draw.
         n_draws
             How many draws to use, evenly spread through the chains.
         """
         check_count("n_draws", n_draws)
         chosen = self._spread(n_draws)
+        logliks = self._fit._logliks(chosen)
         results = [
-            function(replace(self._fit, _theta=chosen[k]))
+            function(self._fit._moved_to(chosen[k], float(logliks[k])))
             for k in track(range(len(chosen)), "draws", progress)
         ]
         results = [r["estimate"] if isinstance(r, pd.DataFrame) else r for r in results]
@@ -81,20 +83,22 @@ class Posterior(Sample, Generic[F]):
         return self._thetas[np.linspace(0, total - 1, min(count, total)).astype(int)]
 
     def _credible(self, quantities: Quantities, level: float) -> pd.DataFrame:
-        return credible_table(quantities.report(quantities.at(self._thetas)), level)
+        """Tabulate as `credible_table` does, without ever holding every draw of every quantity."""
+        ranks = credible_table(np.arange(len(self._thetas))[:, None], level).to_numpy()[0]
+        # A report may reverse the order, so the same ranks are also counted from the top.
+        picked = []
+        for values in quantities.batches(self._thetas):
+            ordered = np.sort(values, axis=0)
+            picked.append(np.where(np.isnan(ordered[-1]), np.nan, ordered[[*ranks, *~ranks]]))
+        rising, falling = np.split(quantities.report(np.hstack(picked)), 2)
+        ends = np.where(rising[1] > rising[2], falling, rising)
+        return pd.DataFrame(ends.T, columns=["estimate", "lower", "upper"])
 
     @cached_property
     def _deviances(self) -> tuple[float, float]:  # type: ignore[override]
-        model, estimate = self._fit._model, self._fit._theta
-        if not model.independent:
+        if not self._fit._model.independent:
             raise FitError("DIC needs a true likelihood. Compare these models by the fits' aic.")
-        # Nuisance parameters stay at their estimates, as they do in the fit's own log-likelihood.
-        named = np.isin(np.arange(estimate.size), model.positions)
-        thetas = np.where(named, self._thetas, estimate)
-        with np.errstate(all="ignore"):
-            values = model.loglik(np.vstack([thetas, thetas.mean(axis=0)]))
-            constant = self._fit.loglik - model.loglik(estimate[None])[0]
-        deviance = -2 * (values + (constant if np.isfinite(constant) else model.loglik_constant))
+        deviance = -2 * self._fit._logliks(np.vstack([self._thetas, self._thetas.mean(axis=0)]))
         return float(deviance[:-1].mean()), float(deviance[-1])
 
 

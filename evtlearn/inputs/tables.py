@@ -142,13 +142,13 @@ def as_table(data: Any, name: str) -> pd.DataFrame:
 
 
 def with_covariates(
-    x: Values, data: Any, needed: bool = True
+    x: Values, data: Any, needed: bool = True, name: str = "data"
 ) -> tuple[Observations, pd.DataFrame | None]:
     """Describe the values, and line up a row of covariates with each, if any are `needed`.
 
     `x` may name a column of `data`. An index that has a name serves as a column too.
     """
-    table = None if data is None else as_table(data, "data")
+    table = None if data is None else as_table(data, name)
     values = observations(x, table)
     if table is None:
         if not needed:
@@ -156,7 +156,7 @@ def with_covariates(
         table = _with_index_columns(pd.DataFrame(index=values.labels.index), values.labels.given)
         return values, table if table.shape[1] else None
     if not isinstance(x, str):
-        rows = join(values.labels, labels_of(table), "data=", values.observed)
+        rows = join(values.labels, labels_of(table), f"{name}=", values.observed)
         # A row without a value is never read, so any row will do for it.
         if not np.array_equal(rows, np.arange(len(table))):
             table = table.iloc[np.where(rows == ABSENT, rows.max(), rows)]

@@ -82,9 +82,15 @@ class Timeline:
             # Absent rows that per_year= has allowed for, and weekends, are not gaps.
             if thinned or not record.regular or record.weekdays_only:
                 return np.zeros(missed.size)
-        longest = run if record is None or isinstance(run, Integral) else time_span(run, "run") / record.step
+        longest = (
+            run
+            if record is None or isinstance(run, Integral)
+            else time_span(run, "run") / record.step
+        )
         cluster, position = self.clusters(exceeds, run), self.position[exceeds]
-        spans = position[np.diff(cluster, append=-1) != 0] - position[np.diff(cluster, prepend=-1) != 0]
+        spans = (
+            position[np.diff(cluster, append=-1) != 0] - position[np.diff(cluster, prepend=-1) != 0]
+        )
         lengths, which = np.unique(np.where(missed < longest, missed, 0), return_inverse=True)
         return np.minimum(lengths[:, None], spans).mean(axis=1)[which]
 

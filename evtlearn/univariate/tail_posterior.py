@@ -1,20 +1,21 @@
 """The posterior of a univariate model: credible and predictive return levels."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
-from evtlearn._core.checks import as_sample, check_positive
+from evtlearn._core.arrays import BATCH_VALUES, Array, Values, chunks
+from evtlearn._core.checks import check_positive
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.reduced import gumbel_sf
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.evidence import enough_overlap, mean_likelihood, warn_if_few_carry
 from evtlearn.inference.posterior import Posterior
-from evtlearn.inference.sample import credible_table
+from evtlearn.inputs.observations import observations
+from evtlearn.inputs.tables import as_table, with_covariates
 
 if TYPE_CHECKING:
     from evtlearn.univariate.tail_fit import TailFit  # noqa: F401
@@ -40,7 +41,9 @@ class TailPosterior(Posterior["TailFit"]):
     ) -> pd.DataFrame:
         """Return, by period, the level's median ``estimate`` and its ``lower`` and ``upper``."""
         quantities, index = self._fit._levels(period, newdata)
-        return self._credible(quantities, level).set_axis(index)
+        table = self._credible(quantities, level).set_axis(index)
+        self._fit._check_sign(table["estimate"].to_numpy())
+        return table
 
     def return_period(
         self, value: Values, newdata: Any = None, *, level: float = 0.95
@@ -69,7 +72,8 @@ class TailPosterior(Posterior["TailFit"]):
         check_positive("period", period)
         model, thetas = self._fit._model, self._thetas
         conditions, row, periods, index = self._fit._grid(period, "period", newdata)
-        each = model.levels(conditions, row, model.variate(periods)).at(thetas)
+        batches = model.levels(conditions, row, model.variate(periods)).batches(thetas)
+        least, most = np.hstack([[each.min(axis=0), each.max(axis=0)] for each in batches])
 
         def chances(k: int, z: float) -> Array:
             mu, sigma, xi = model.at(thetas, conditions, row[k])
@@ -83,15 +87,16 @@ class TailPosterior(Posterior["TailFit"]):
                 return periods[k] * chances(k, np.sinh(angle)).mean() - 1
 
             # The answer lies among the draws' own levels, which can span many powers of ten.
-            low, high = np.arcsinh([each[:, k].min(), min(each[:, k].max(), 1e300)])
+            low, high = np.arcsinh([least[k], min(most[k], 1e300)])
             return np.sinh(brentq(surplus, low - 1e-9, high + 1e-9, xtol=1e-12))
 
         with np.errstate(all="ignore"):
             z = np.array([solve(k) for k in range(row.size)])
-            shares = np.transpose([chances(k, level) for k, level in enumerate(z)])
-        model.require_covered(conditions, row, z)
-        warn_if_few_carry(shares, "draws=")
-        return pd.Series(model.to_values(z, conditions.origin[row]), index, name="predictive")
+            model.require_covered(conditions, row, z)
+            warn_if_few_carry(map(chances, range(z.size), z), len(thetas), "draws=")
+        levels = model.to_values(z, conditions.origin[row])
+        self._fit._check_sign(levels)
+        return pd.Series(levels, index, name="predictive")
 
     def log_predictive(self, x: Values, newdata: Any = None) -> float:
         r"""Return the log of the joint predictive density of new values.
@@ -112,20 +117,24 @@ class TailPosterior(Posterior["TailFit"]):
     ) -> pd.DataFrame:
         """Tabulate a function of each value's yearly reduced variate."""
         conditions, row, values, index = self._fit._grid(value, "value", newdata)
-        variates = self._fit._model.variates(conditions, row, values).at(self._thetas)
-        return credible_table(convert(variates), level).set_axis(index)
+        variates = self._fit._model.variates(conditions, row, values)
+        return self._credible(replace(variates, report=convert), level).set_axis(index)
 
     def _new_logliks(self, x: Values, newdata: Any) -> Array:
         """Return the log-likelihood of new values under each draw."""
-        model, values = self._fit._model, as_sample(np.atleast_1d(x), "the new values")
+        source = observations(x if np.ndim(x) else [x], name="the new values")
+        model, values = self._fit._model, source.values
+        if newdata is not None and len(as_table(newdata, "newdata")) > 1:
+            newdata = with_covariates(source, newdata, name="newdata")[1]
         conditions = model.conditions(newdata)
-        if len(conditions.labels) not in (1, values.size):
-            raise DataError(f"Give newdata one row, or one for each of the {values.size} values.")
         z = model.from_values(values, conditions.origin)
         if (short := np.isfinite(conditions.floor) & (z <= conditions.floor)).any():
             raise DataError(
                 f"{short.sum()} new value(s) do not exceed the threshold, so the model gives them "
                 "no density. Pass only the exceedances, or the positive amounts."
             )
-        law = model.observed_distribution(self._thetas[:, None], conditions)
-        return law.logpdf(values)[:, ~np.isnan(values)].sum(axis=1)
+        laws = (
+            model.observed_distribution(self._thetas[part, None], conditions)
+            for part in chunks(len(self._thetas), values.size, BATCH_VALUES)
+        )
+        return np.hstack([law.logpdf(values)[:, ~np.isnan(values)].sum(axis=1) for law in laws])

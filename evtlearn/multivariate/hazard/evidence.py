@@ -40,13 +40,19 @@ class Evidence:
         return pairs * self.signs[:2]
 
     def resampled(
-        self, statistic: Callable[[Array], Array], size: int, n_boot: int, rng: Seed, progress: bool
+        self,
+        statistic: Callable[[Array, Array], Array],
+        size: int,
+        n_boot: int,
+        rng: Seed,
+        progress: bool,
     ) -> tuple[Array, int]:
-        """Apply a statistic of `size` numbers to resampled blocks, and count the failures."""
+        """Apply a statistic of `size` numbers to resampled blocks and their times; count failures."""
+        steps = np.diff(self.sample.timeline.position, prepend=self.sample.timeline.position[0] - 1)
         draws = np.full((n_boot, size), np.nan)
         for row, weights in zip(draws, self.sample.resamples(n_boot, rng, progress), strict=True):
             # Laying the copies end to end keeps each block's rows in their order.
             rows = np.concatenate([np.flatnonzero(weights > k) for k in range(int(weights.max()))])
             with suppress(DataError, FitError):
-                row[:] = statistic(self.smooth[rows]).ravel()
+                row[:] = statistic(self.smooth[rows], np.cumsum(steps[rows])).ravel()
         return keep_successes(draws)

@@ -66,7 +66,9 @@ def hazard_curve(
         The variables whose extremes are low.
     given : dict, optional
         ``{"rain": 0.75}`` adds to the event that the rain is beyond its 0.75 quantile, which has
-        probability r. The period is that of all three together.
+        probability r. The period is that of all three together. The quantile is counted from the
+        mild end, so for a variable in `lower` 0.9 means its lowest 10%, and 0.1 its lowest 90%.
+        There is a warning if r is over a half.
     given_method : {"subset", "conditional"}
         Fit to those rows alone with probability p/r, or use the conditional model of all three.
     n_boot, rng, progress
@@ -125,6 +127,14 @@ def hazard_curve(
         notes.append(
             f"The event includes {name} among its most extreme {share:.1%} ({given_method})."
         )
+        # Ties and rounding can put the share beyond the median a little over a half.
+        if level < 0.5 < share:
+            end = "lowest" if signs[2] < 0 else "highest"
+            notes.append(
+                f"given={{{name!r}: {level:g}}} keeps the {end} {share:.0%} of {name}, which is "
+                f"most of the record. For its {end} {100 * level:g}%, give {1 - level:g}."
+            )
+            warn(notes[-1])
     at_minimum = sample.values == sample.values.min(axis=0)
     floors = tuple(np.where(at_minimum, smooth, -np.inf).max(axis=0))
     subset, events = given_method == "subset", run if count == "events" else None
@@ -136,11 +146,11 @@ def hazard_curve(
     )
 
     recipe = with_shares(smooth, recipe)
-    points = curve_points(smooth, recipe)
+    points = curve_points(smooth, recipe, sample.timeline.position)
     samples, failed = np.empty((0, points.size)), 0
     if n_boot:
         samples, failed = evidence.resampled(
-            lambda v: curve_points(v, recipe), points.size, n_boot, rng, progress
+            lambda v, at: curve_points(v, recipe, at), points.size, n_boot, rng, progress
         )
         notes.append(f"{len(samples)} refits, resampling {sample.blocks_note}; {failed} failed.")
     notes += missing_note(sample.missing)
@@ -154,12 +164,12 @@ def _held_against_the_record(curve: HazardCurve) -> HazardCurve:
     """Warn if the record passes some point of the curve far more often than it should."""
     by_events = replace(curve, _recipe=replace(curve._recipe, run=curve._recipe.run or 1))
     table = by_events.check(curve.period, curve.points)
-    worst = table.loc[table["observed"].idxmax()]
-    if worst["observed"] < 1 or pdtrc(worst["observed"] - 1, worst["expected"]) > _SURPRISE:
+    x, y, observed, expected = table.iloc[table.iloc[:, 2].argmax(), :4]
+    if observed < 1 or pdtrc(observed - 1, expected) > _SURPRISE:
         return curve
     note = (
-        f"The record passes ({worst.iloc[0]:.4g}, {worst.iloc[1]:.4g}) {worst['observed']:.0f} "
-        f"time(s), where this curve expects {worst['expected']:.2g}. It may be too low there, "
+        f"The record passes ({x:.4g}, {y:.4g}) {observed:.0f} "
+        f"time(s), where this curve expects {expected:.2g}. It may be too low there, "
         "as when two kinds of weather are mixed: compare the methods, or split the seasons."
     )
     warn(note)

@@ -1,6 +1,5 @@
 """From a network's records to each site's excesses and the time for which it was watched."""
 
-
 import numpy as np
 import pandas as pd
 
@@ -30,7 +29,9 @@ def site_excesses(table: pd.DataFrame, thresholds: Array, run: int | str | None)
     return excesses
 
 
-def observed_years(table: pd.DataFrame, thresholds: Array, per_year: float | None, run: int | str | None) -> Array:
+def observed_years(
+    table: pd.DataFrame, thresholds: Array, per_year: float | None, run: int | str | None
+) -> Array:
     """Return the years that each site observed.
 
     The season is read from the whole network, since a short record may miss a part of it.
