@@ -36,7 +36,12 @@ _PLAUSIBLE_YEARS = (1600, 2500)
 _PERIOD_MONTHS = {"Y": 12, "A": 12, "Q": 3, "M": 1}
 _MONTH_NUMBERS = {name.lower(): k for k, name in enumerate(calendar.month_abbr) if name}
 _OFFSET = r"(?<=\d\d:\d\d)((?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$"
-_DATE_LIKE = re.compile(r"\d{1,4}([-/. ])(\d{1,2}|[a-z]{3,9}\.?)\1\d{2,4}([ T].*)?", re.I)
+_MONTH_SPELLINGS = ("%b %Y", "%B %Y", "%m %Y", "%Y %m", "%Y %b", "%Y %B")
+_MONTH = rf"(?:{'|'.join(_MONTH_NUMBERS)})[a-z]*"
+_DATE_LIKE = re.compile(
+    rf"\d{{1,4}}([-/. ])(\d\d?|[a-z]{{3,9}}\.?)\1\d{{2,4}}([ T].*)?|{_MONTH}\W+\d\d.*|\d{{4}}-?[WM]\d\d",
+    re.I,
+)
 
 
 def times_of(index: pd.Index) -> Times | None:
@@ -279,9 +284,12 @@ def _from_other_text(texts: pd.Index) -> Times | None:
     with warnings.catch_warnings(action="ignore"):
         # The second label tells May from a month's full name.
         guesses = {guess_datetime_format(t, dayfirst=d) for t in texts[:2] for d in (False, True)}
+    guesses |= {spelling.replace(" ", mark) for spelling in _MONTH_SPELLINGS for mark in " -/."}
     readings = []
     for spelling in guesses:
         if spelling and re.search("%[mbB]", spelling) and not re.match("%Y.?%d", spelling):
+            if pd.isna(pd.to_datetime(texts[0], format=spelling, errors="coerce")):
+                continue
             dates = pd.to_datetime(texts, format=spelling, errors="coerce")
             readings += [dates] if isinstance(dates, pd.DatetimeIndex) and not dates.hasnans else []
     agreed = readings and all(readings[0].equals(other) for other in readings[1:])

@@ -41,7 +41,7 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
                 return _in_order(wanted, given, name)
             if rows is None or (rows == ABSENT).all():
                 raise DataError(
-                    f"The labels of {name} do not match: they repeat, or they are different labels, "
+                    f"The labels of {name} do not match: they repeat, or are different labels, "
                     f"such as {given.index[0]} for {wanted.index[0]}. Use one index. {_IN_ORDER}"
                 )
     if (absent := _lacking(rows, needed)).any():

@@ -119,7 +119,7 @@ ORDERS = {
 
 
 class NotHeld(Exception):
-    """This container cannot hold these labels."""
+    """The container cannot hold these labels."""
 
 
 class Giver:

@@ -218,7 +218,7 @@ def test_blocks_of_several_years():
 @pytest.mark.parametrize("threshold", [38, 45, 48, 50])
 def test_dated_peaks_are_not_maxima(threshold):
     with refused("fit_gpd"):
-        evt.fit_gev(S[S > threshold])
+        evt.fit_gev(S[threshold < S])
 
 
 def test_a_list_of_peaks_needs_the_length_of_its_record():
@@ -309,7 +309,7 @@ def test_a_short_gap_hides_only_the_storms_that_are_shorter():
     whole, holed = (evt.fit_gpd(x, U, run="3D") for x in (WAVES, WAVES.where(kept)))
     assert holed.rate == approx(whole.rate, rel=0.03)
     brief = S.where(kept[: len(S)])
-    assert evt.fit_gpd(brief, 50, run=3).years == approx(brief.count() / 365.25, rel=0.01)
+    assert evt.fit_gpd(brief, 45, run=3).years == approx(brief.count() / 365.25, rel=0.01)
 
 
 def test_a_sector_is_a_part_of_the_whole_record():

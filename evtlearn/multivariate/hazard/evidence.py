@@ -47,7 +47,7 @@ class Evidence:
         rng: Seed,
         progress: bool,
     ) -> tuple[Array, int]:
-        """Apply a statistic of `size` numbers to resampled blocks and their times; count failures."""
+        """Apply a statistic of `size` numbers to resampled rows and times; count failures."""
         steps = np.diff(self.sample.timeline.position, prepend=self.sample.timeline.position[0] - 1)
         draws = np.full((n_boot, size), np.nan)
         for row, weights in zip(draws, self.sample.resamples(n_boot, rng, progress), strict=True):
