@@ -20,6 +20,9 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
     time within it. A row that is not `needed` may be `ABSENT`. Position is for unlabelled rows.
     """
     ours, theirs = wanted.times, given.times
+    if theirs and theirs.repeats and wanted.index.nlevels == given.index.nlevels > 1:
+        # Pooled series share their times, so only whole labels tell their rows apart.
+        ours = theirs = None
     if ours and theirs:
         rows = rows_by_time(ours, theirs, name)
         lacking = rows is None or _lacking(rows, needed).any()
