@@ -119,6 +119,9 @@ class Record:
         """The time that each value stands for: until the next one, or one step before a gap."""
         observed = np.flatnonzero(self.observed)
         gaps = np.append(np.diff(self.elapsed[observed]), np.inf)
+        if self.step >= DAY:
+            # A day on which the clocks change is still one day.
+            gaps[np.abs(gaps - self.step) <= 60 * _MINUTE] = self.step
         durations = np.zeros(self.values.size)
         durations[observed] = np.where(gaps <= 1.5 * self.step, gaps, self.step)
         return durations
