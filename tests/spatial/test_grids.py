@@ -133,7 +133,7 @@ def test_blocks_agree_with_those_of_a_series(options):
     ("grid", "options", "words"),
     [
         (daily("noleap"), {}, "grid_block_maxima"),
-        (maxima().to_dataset(), {}, "Select one variable"),
+        (maxima().to_dataset().assign(snow=maxima()), {}, "Select one variable"),
         (maxima(), {"dim": "year"}, "set dim="),
         (maxima(), {"covariate": [1, 2]}, "one value for each"),
         (maxima(), {"periods": 1}, "over 1 year"),
@@ -246,7 +246,7 @@ def test_values_without_dates_are_not_quietly_taken_as_annual():
     numbers = ("time", np.arange(grid.sizes["time"]), {"units": "days since 2001-01-01"})
     with pytest.raises(evt.DataError, match="decode_cf"):
         evt.fit_gev_grid(grid.assign_coords(time=numbers))
-    monthly = grid[:, :120].assign_coords(time=2001 + np.arange(120) / 12)
+    monthly = grid[:, :120].assign_coords(time=np.arange(120) / 12)
     for each in grid.drop_vars("time"), monthly:
         with pytest.warns(evt.EVTWarning, match="taken as annual"):
             evt.fit_gev_grid(each)

@@ -8,8 +8,15 @@ import numpy as np
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats, check_choice, check_fraction, check_positive
 from evtlearn.distributions.reduced import gumbel_isf
-from evtlearn.errors import DataError, warn
-from evtlearn.spatial.grids.axis import check_grid, dates_along, maxima_per_year
+from evtlearn.errors import DataError
+from evtlearn.inputs.grids import (
+    as_grid,
+    check_grid_tail,
+    grid_blocks_per_year,
+    labels_along,
+    units_of,
+)
+from evtlearn.spatial.grids.cautions import doubt_fits
 from evtlearn.spatial.grids.cells import fit_cells
 from evtlearn.spatial.grids.covariate import covariate_inputs
 from evtlearn.spatial.grids.request import STATUSES, Request
@@ -56,7 +63,8 @@ def fit_gev_grid(
     ----------
     dataarray : xarray.DataArray
         Maxima along `dim`, with NaN for gaps. A Dask array stays lazy, and runs on any scheduler;
-        `dim` is joined into one chunk.
+        `dim` is joined into one chunk. A Dataset with one variable will do. Only a grid in memory
+        is warned of unlike seasons, wild shapes and negative levels.
     periods : float or list, optional
         Also give the return levels for these periods in years.
     ci : {"profile", "delta", None}
@@ -67,7 +75,7 @@ def fit_gev_grid(
         One value for each block, or the name of a coordinate that holds them; dates count as
         years. A DataArray may also vary along the grid's other dimensions, as a local or an
         ensemble member's mean temperature does, and may be lazy. Labels are matched to the
-        grid's; years, as from ``groupby("time.year")``, to the year of each block's date.
+        grid's as in `fit_gev`, so that a year's value serves each block of that year.
         A maximum whose covariate is missing is left out and counted.
     at : float or DataArray, optional
         The covariate's value for which ``mu`` and the levels are given: one, or one for each
@@ -100,24 +108,21 @@ def fit_gev_grid(
     """
     import xarray as xr
 
-    check_grid(dataarray, dim)
+    dataarray = as_grid(dataarray, dim)
     check_choice("ci", ci, ("profile", "delta", None))
     check_fraction("level", level)
     check_batch_options("mle", xi)
     if np.ndim(level) or np.ndim(per_year):  # type: ignore[arg-type]
         raise DataError("level and per_year must each be one number for the whole grid.")
     variates = _variates(periods)
-    months = None
+    labels, months = labels_along(dataarray, dim), None
     if per_year is None:
-        dates = dates_along(dataarray, dim)
-        per_year = maxima_per_year(dataarray, dim, dates)
-        months = dates.months if dates and per_year > 1 else None
+        per_year = grid_blocks_per_year(dataarray, dim, labels)
+        months = labels.times.months if labels.times and per_year > 1 else None
     check_positive("per_year", per_year)
-    extremes = "minima" if lower else "maxima"
-    if (taken := dataarray.attrs.get("extremes")) in ("minima", "maxima") and taken != extremes:
-        warn(f"These were taken as {taken}, but are fitted as {extremes}: pass lower={not lower}.")
+    check_grid_tail(dataarray, lower)
 
-    inputs = [dataarray, *covariate_inputs(dataarray, dim, covariate, at)]
+    inputs = [dataarray, *covariate_inputs(dataarray, dim, labels, covariate, at)]
     lazy = any(each.chunks is not None for each in inputs)
     sign, trend = -1.0 if lower else 1.0, covariate is not None
     request = Request(sign, xi, trend, variates, per_year, months, ci, level, progress and not lazy)
@@ -132,8 +137,10 @@ def fit_gev_grid(
         dask_gufunc_kwargs={"output_sizes": {"_result": request.width}},
         keep_attrs="drop_conflicts",
     )
-    variables = _variables(stacked, request, *(each.attrs.get("units") for each in inputs[:2]))
-    attrs = {"extremes": extremes, "blocks_per_year": float(per_year)}
+    variables = _variables(stacked, request, *map(units_of, inputs[:2]))
+    if not lazy:
+        doubt_fits(variables, inputs, dim, labels.times, request)
+    attrs = {"extremes": "minima" if lower else "maxima", "blocks_per_year": float(per_year)}
     attrs |= {"interval": ci, "level": level} if variates.size and ci else {}
     coords = {"period": ("period", np.atleast_1d(periods), {"long_name": "return period in years"})}
     return xr.Dataset(variables, coords if variates.size else None, attrs)
