@@ -39,7 +39,8 @@ _OFFSET = r"(?<=\d\d:\d\d)((?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$
 _MONTH_SPELLINGS = ("%b %Y", "%B %Y", "%m %Y", "%Y %m", "%Y %b", "%Y %B")
 _MONTH = rf"(?:{'|'.join(_MONTH_NUMBERS)})[a-z]*"
 _DATE_LIKE = re.compile(
-    rf"\d{{1,4}}([-/. ])(\d\d?|[a-z]{{3,9}}\.?)\1\d{{2,4}}([ T].*)?|{_MONTH}\W+\d\d.*|\d{{4}}-?[WM]\d\d",
+    rf"\d{{1,4}}([-/. ])(\d\d?|[a-z]{{3,9}}\.?)\1\d{{2,4}}([ T].*)?"
+    rf"|{_MONTH}\W+\d\d.*|\d{{4}}-?[WM]\d\d",
     re.I,
 )
 
