@@ -123,8 +123,8 @@ EXERCISES = [
         """,
         discussion="""
             This takes neighbours in the array to be neighbours in time. On our summer record it
-            could join a hot 31 August to the next 1 June. `evt.decluster` reads the dates, and ends
-            a cluster at any gap in the record.
+            could join a hot 31 August to the next 1 June. `evt.decluster` reads the dates, and
+            counts a gap in the record as the time that it lasted.
         """,
     ),
     Exercise(

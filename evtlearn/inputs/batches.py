@@ -29,12 +29,15 @@ class Batch:
         The labels of the values, if all series have the same.
     members
         Each series, if they came one by one.
+    names
+        The names of the Series in a list, by which thresholds are matched to them.
     """
 
     table: Array
     series: Labels
     shared: Observations | None = None
     members: tuple[Observations, ...] = ()
+    names: Labels | None = None
 
     def member(self, row: int) -> Observations:
         """Describe one series."""
@@ -59,7 +62,9 @@ class Batch:
 
     def one_each(self, values: Values, name: str) -> Array:
         """Return a number for each series: from one, from a list, or from labelled ones."""
-        return np.broadcast_to(one_for_each(values, self.series, name), len(self.table))
+        return np.broadcast_to(
+            one_for_each(values, self.names or self.series, name), len(self.table)
+        )
 
     def check_tail(self, lower: bool) -> None:
         """Warn if block extremes are about to be fitted at their other end."""
@@ -101,6 +106,7 @@ def batch_of(rows: Values) -> Batch:
                 "the series are the columns, pass the table's transpose: frame.T."
             )
         rows = _with_named_rows(rows)
+        _require_only_times(rows.columns)
     plain = isinstance(rows, np.ndarray) and rows.dtype.kind in "fiu"
     table = rows if plain else as_floats(rows)
     if table.ndim != 2 or table.size == 0:
@@ -125,6 +131,18 @@ def _with_named_rows(table: pd.DataFrame) -> pd.DataFrame:
     if named and pd.api.types.infer_dtype(table.iloc[:, 1]) != "string":
         return table.set_index(table.columns[0])
     return table
+
+
+def _require_only_times(columns: pd.Index) -> None:
+    """Refuse a station's area or position that stands among its years."""
+    if columns.dtype.kind in "iufM" or not 6 <= len(columns) <= 5000 or columns.nlevels > 1:
+        return
+    words = np.array([isinstance(each, str) and not each[:1].isdigit() for each in columns])
+    if 0 < words.mean() < 0.4 and Labels(int((~words).sum()), columns[~words]).times:
+        raise DataError(
+            f"The columns are times, apart from {list(columns[words])}, which would be fitted as "
+            "values. Drop them, or move them to the index."
+        )
 
 
 def _from_dict(columns: Mapping[Any, Any]) -> Batch:
@@ -152,4 +170,7 @@ def _from_list(series: list[Any], names: pd.Index | None) -> Batch:
         members.append(
             Observations(row[: len(each)], labels_of(each), None, attrs, precision_of(each))
         )
-    return Batch(table, Labels(len(table), names).as_names(), members=tuple(members))
+    own = pd.Index([getattr(each, "name", None) for each in series], tupleize_cols=False)
+    usable = names is None and own.is_unique and not own.hasnans
+    by_name = Labels(len(table), own).as_names() if usable else None
+    return Batch(table, Labels(len(table), names).as_names(), None, tuple(members), by_name)

@@ -24,17 +24,26 @@ from evtlearn.inputs.times import (
 )
 
 YEAR_NAME = re.compile(
-    r"((water|hydro|hydrological|climate|calendar|decimal|model)[ _.]?)?(years?|yr)"
+    r"((water|hyd|hydro|hydrologic|hydrological|climate|calendar|decimal|model)[ _.]?)?(years?|yr)"
     r"|wy|yyyy|jahr|jaar|ann[ée]e|a[ñn]o|anno",
     re.I,
 )
 TIME_NAME = re.compile(r"(valid[ _])?(time|dates?|date[ _]?time|time[ _]?stamp|datum|period)", re.I)
-PART_NAMES = [re.compile(name, re.I) for name in ("month|mon|monat|mois|mes", "day|tag", "hour|hr")]
+PART_NAMES = [
+    re.compile(name, re.I) for name in ("month|mon|mo|monat|mois|mes", "day|tag", "hour|hr")
+]
 
 # Bare whole numbers in this range are taken as years, and any others as the numbers of rows.
-_PLAUSIBLE_YEARS = (1600, 2500)
+PLAUSIBLE_YEARS = (1600, 2500)
 _PERIOD_MONTHS = {"Y": 12, "A": 12, "Q": 3, "M": 1}
 _MONTH_NUMBERS = {name.lower(): k for k, name in enumerate(calendar.month_abbr) if name}
+_SEASON_MONTHS = {"djf": 1, "mam": 4, "jja": 7, "son": 10}
+_SEASON_MONTHS |= {"win": 1, "spr": 4, "sum": 7, "aut": 10, "fal": 10}
+_SEASON = re.compile("season", re.I)
+_PARTS_OF_A_YEAR = [
+    (re.compile(name, re.I), days)
+    for name, days in (("quarter|season", 91), ("week(_?of_?year)?", 7), ("doy|day_?of_?year", 1))
+]
 _OFFSET = r"(?<=\d\d:\d\d)((?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$"
 _MONTH_SPELLINGS = ("%b %Y", "%B %Y", "%m %Y", "%Y %m", "%Y %b", "%Y %B")
 _MONTH = rf"(?:{'|'.join(_MONTH_NUMBERS)})[a-z]*"
@@ -110,9 +119,14 @@ def _from_periods(index: pd.PeriodIndex) -> Times:
 def _from_numbers(numbers: Array, name: Any) -> Times | None:
     low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
     named, whole = is_named(name, YEAR_NAME), not (numbers % 1 > 0).any()
-    first, last = (1000, 3000) if named else _PLAUSIBLE_YEARS
+    first, last = (1000, 3000) if named else PLAUSIBLE_YEARS
     if whole and (first <= low <= high <= last or (named and -1e5 < low <= high < 1e5)):
-        return from_months(12 * (numbers - 1970), 12, inferred=not named)
+        return from_months(
+            12 * (numbers - 1970),
+            12,
+            inferred=not named,
+            water_years=named and str(name)[0] in "wWhH",
+        )
     if first <= low <= high <= last:
         return _from_decimal_years(numbers)
     for digits, parts in ((100, 2), (10_000, 3), (1_000_000, 4)):
@@ -123,7 +137,11 @@ def _from_numbers(numbers: Array, name: Any) -> Times | None:
 
 
 def _from_decimal_years(years: Array) -> Times:
-    months = 12 * (years - 1970)
+    months, hundredths = 12 * (years - 1970), 100 * (years % 1)
+    if np.nanmax(np.abs(hundredths - np.rint(hundredths))) < 1e-6 and (
+        coded := _from_parts([np.floor(years), np.rint(hundredths)])
+    ):
+        return coded  # 1981.07 for July
     for offset in (0.0, 0.5):
         # Twelfths of a year name months, though they do not fall on the months' first days.
         if np.nanmax(np.abs(months - offset - np.rint(months - offset))) < 0.065:
@@ -157,24 +175,54 @@ def _from_levels(levels: list[pd.Index]) -> Times | None:
         return None
     k, times = min(found, key=lambda each: each[1].period)
     if times.period == 12:
-        others = levels[:k] + levels[k + 1 :]
-        parts = [times.years.astype(float)]
-        for pattern in PART_NAMES:
-            named = [level for level in others if is_named(level.name, pattern)]
-            # pandas gives every level of a groupby on parts of a date the index's own name.
-            unnamed = [level for level in others if level.name in (None, levels[k].name)]
-            if not (chosen := named + unnamed) or (numbers := _part(chosen[0])) is None:
-                break
-            parts.append(numbers)
-            others = [level for level in others if level is not chosen[0]]
-        if len(parts) > 1:
-            times = _from_parts(parts) or times
+        times = _within_years(times, levels[k].name, levels[:k] + levels[k + 1 :]) or times
     return replace(times, inferred=True)
+
+
+def _within_years(years: Times, name: Any, levels: list[pd.Index]) -> Times | None:
+    """Place each row in its year by a season, a week, a day of the year, or a month and a day."""
+    year = years.years.astype(float)
+    for pattern, days in _PARTS_OF_A_YEAR:
+        for level in (each for each in levels if is_named(each.name, pattern)):
+            if (numbers := _part(level)) is not None and numbers.max() * days < 400:
+                return _in_year(years, numbers, days)
+    parts = [year]
+    for pattern in PART_NAMES:
+        # pandas gives every level of a groupby on parts of a date the index's own name.
+        chosen = [each for each in levels if is_named(each.name, pattern)]
+        chosen += [
+            each for each in levels if each.name in (None, name) or is_named(each.name, _SEASON)
+        ]
+        if not chosen or (numbers := _part(chosen[0])) is None:
+            break
+        if len(parts) == 1 and not is_named(chosen[0].name, pattern):
+            # With no names at all, 1 to 10 may as well be stations or members of an ensemble.
+            if (
+                chosen[0].name is None
+                and chosen[0].dtype.kind in "iuf"
+                and numbers.min() <= 1
+                and numbers.max() != 12
+            ):
+                break
+            if numbers.max() > 12:
+                return _in_year(years, numbers, 7 if numbers.max() <= 53 else 1)
+        parts.append(numbers)
+        levels = [each for each in levels if each is not chosen[0]]
+    return _from_parts(parts) if len(parts) > 1 else None
+
+
+def _in_year(years: Times, numbers: Array, days: int) -> Times:
+    if days > 31:
+        return from_months(years.months + 3.0 * (numbers - numbers.min()), 3)
+    clock = years.clock + ((numbers - 1) * days).astype(np.int64) * DAY
+    return Times(clock, clock)
 
 
 def _part(level: pd.Index) -> Array | None:
     codes, distinct = pd.factorize(level)
-    spelled = [_MONTH_NUMBERS.get(str(each)[:3].lower(), each) for each in distinct]
+    spelled = [
+        (_MONTH_NUMBERS | _SEASON_MONTHS).get(str(each)[:3].lower(), each) for each in distinct
+    ]
     numbers = pd.to_numeric(pd.Series(spelled, dtype=object), errors="coerce").to_numpy(float)
     return None if np.isnan(numbers).any() or (codes < 0).any() else numbers[codes]
 
@@ -259,7 +307,11 @@ def _from_text(labels: pd.Index) -> Times | None:
             f"The labels look like dates, such as {first!r}, but cannot be read for certain, so "
             "the values are taken as undated. Convert them with pandas.to_datetime(..., format=)."
         )
-    return None
+        return None
+    # Labels such as 1981-DJF at least show that a year has several values.
+    found = texts.str.extract(r"(?<!\d)(1[6-9]\d\d|2[0-4]\d\d)(?!\d)", expand=False)
+    years = None if found.hasnans else _from_numbers(np.array(found, float), None)
+    return years if years and years.pooled and np.ptp(years.years) >= 4 else None
 
 
 def _from_iso(texts: pd.Index) -> Times | None:
@@ -285,7 +337,7 @@ def _from_other_text(texts: pd.Index) -> Times | None:
     with warnings.catch_warnings(action="ignore"):
         # The second label tells May from a month's full name.
         guesses = {guess_datetime_format(t, dayfirst=d) for t in texts[:2] for d in (False, True)}
-    guesses |= {spelling.replace(" ", mark) for spelling in _MONTH_SPELLINGS for mark in " -/."}
+    guesses |= {spelling.replace(" ", mark) for spelling in _MONTH_SPELLINGS for mark in " -/._"}
     readings = []
     for spelling in guesses:
         if spelling and re.search("%[mbB]", spelling) and not re.match("%Y.?%d", spelling):

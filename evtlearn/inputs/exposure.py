@@ -36,6 +36,17 @@ def row_years(record: Record, per_year: float | None) -> Array | None:
     return np.full(count, 1 / per_year)
 
 
+def doubt_years(record: Record, years: float) -> None:
+    """Warn if the dates of some peaks contradict the length given for their record."""
+    elapsed = record.elapsed[record.observed]
+    span, touched = np.ptp(elapsed) / YEAR, np.unique(month_count(elapsed) // 12).size
+    if years < 0.7 * (touched - 1) or (elapsed.size >= 10 and years > 2 * span + 1):
+        warn(
+            f"years={years:g}, but these dates fall in {touched} calendar years and span "
+            f"{span:.3g}. It should be the time observed in years, with a season counted as one."
+        )
+
+
 def seasonal_share(record: Record, extreme: Array) -> float:
     """Return the years observed of the season of the extremes, over the years observed in all.
 
@@ -102,10 +113,12 @@ def _years_of_each_month(months: Array, observed: Array) -> tuple[Array, Array]:
 
 def _doubt_gaps(record: Record, years: float, span: float) -> None:
     """A gauge fails now and then. Values that were picked out leave a great many gaps."""
-    riddled = np.count_nonzero(record.steps > 1) > max(2 * span, 30)
+    gaps = (record.steps - 1) * record.step
+    brief = gaps[(gaps > 0) & (gaps < max(20 * DAY, 3 * record.step))]
+    kept = record.steps.size / (record.steps.size + brief.sum() / record.step)
     absent = np.count_nonzero(np.diff(record.elapsed) > 1.5 * record.step) > record.steps.size / 20
-    limit = 0.5 if not riddled else 0.9 if absent and not record.weekdays_only else 0.8
-    if years < limit * span:
+    riddled = brief.size > max(2 * span, 30) and not record.weekdays_only
+    if years < span / 2 or (riddled and kept < (0.9 if absent else 0.8)):
         warn(
             f"Only {years:.3g} of the {span:.3g} years that the record spans are observed. Absent "
             "rows count as gaps. If they were left out by direction or another condition, pass the "

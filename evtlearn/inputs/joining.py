@@ -9,6 +9,7 @@ from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
 from evtlearn.inputs.containers import from_dict, to_pandas
+from evtlearn.inputs.dates import YEAR_NAME, is_named
 from evtlearn.inputs.labels import Labels, labels_of, with_time_index
 from evtlearn.inputs.time_keys import ABSENT, rows_by_time
 
@@ -25,6 +26,8 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
     if theirs and theirs.repeats and wanted.index.nlevels == given.index.nlevels > 1:
         # Pooled series share their times, so only whole labels tell their rows apart.
         ours = theirs = None
+    if wanted.given is None or given.given is None:
+        return _in_order(wanted, given, name)
     if ours and theirs:
         rows = rows_by_time(ours, theirs, name)
         lacking = rows is None or _lacking(rows, needed).any()
@@ -38,7 +41,9 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
     elif wanted.index.equals(given.index):
         return np.arange(wanted.size)
     else:
-        rows = None if ours or theirs else _by_name(wanted.index, given.index)
+        # A table that is dated by a column still has its own labels.
+        dated = (ours and not wanted.columns) or (theirs and not given.columns)
+        rows = None if dated else _by_name(wanted.index, given.index)
         if rows is None or _lacking(rows, needed).any():
             if wanted.positional or given.positional:
                 return _in_order(wanted, given, name)
@@ -103,6 +108,10 @@ def _is_only_a_covariate(labels: Labels, other: Labels) -> bool:
     assert times is not None and others is not None
     if not labels.columns or times.period != 12:
         return False
+    same_size = times.years.size == others.years.size
+    if same_size and not is_named(labels.columns[0], YEAR_NAME):
+        shift = np.unique(times.years - others.years).tolist()
+        return shift in ([-1], [1])  # a winter by its other year
     reordered = np.array_equal(np.sort(times.years), np.sort(others.years))
     return bool(times.years.min() < 1000 or (times.repeats and not reordered))
 

@@ -9,7 +9,14 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn.errors import DataError
-from evtlearn.inputs.dates import PART_NAMES, TIME_NAME, YEAR_NAME, is_named, times_of
+from evtlearn.inputs.dates import (
+    PART_NAMES,
+    PLAUSIBLE_YEARS,
+    TIME_NAME,
+    YEAR_NAME,
+    is_named,
+    times_of,
+)
 from evtlearn.inputs.times import Times
 
 
@@ -62,7 +69,7 @@ class Labels:
     def positional(self) -> bool:
         """Whether the labels only count the rows: 0, 1, 2, …, or what a filter left of that."""
         index = self.given
-        if self.times is not None:
+        if self.times is not None and not self.columns:
             return False
         if index is None or not self.may_be_times:
             return index is None or index.equals(pd.RangeIndex(self.size))
@@ -135,7 +142,19 @@ def _time_columns(table: pd.DataFrame) -> list[Any]:
         if not (found := [name for name in table.columns if is_named(name, pattern)]):
             break
         parts.append(found[0])
-    return parts or [name for name in table.columns if is_named(name, TIME_NAME)][:1]
+    named = [name for name in table.columns if is_named(name, TIME_NAME)]
+    return parts or (named or [name for name, each in table.items() if _counts_years(each)])[:1]
+
+
+def _counts_years(column: pd.Series) -> bool:
+    """Distinct whole numbers near 2000 that leave few holes are years, whatever their name."""
+    if column.dtype.kind not in "iuf" or not 5 <= len(column) <= 900:
+        return False
+    x = column.to_numpy(float, na_value=np.nan)
+    first, last = PLAUSIBLE_YEARS
+    if not first <= x.min() <= x.max() <= min(last, x.min() + 1.5 * x.size):
+        return False
+    return not (x % 1).any() and np.unique(x).size == x.size
 
 
 def _holds_dates(table: pd.DataFrame, name: Any, kind: Any) -> bool:

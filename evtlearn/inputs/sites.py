@@ -7,7 +7,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Values
 from evtlearn._core.checks import as_floats
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inputs.containers import to_pandas
 from evtlearn.inputs.joining import join
 from evtlearn.inputs.labels import Labels
@@ -34,6 +34,12 @@ def network_of(data: Values, coords: Values) -> Network:
         raise DataError(f"The site {places.index[places.index.duplicated()][0]!r} is listed twice.")
     # Sites may be numbered like years, so these labels are never read as times.
     rows = join(sites.as_names(), Labels(len(places), places.index).as_names(), "the coordinates")
+    if (
+        named
+        and not sites.as_names().positional
+        and Labels(len(places), places.index).as_names().positional
+    ):
+        _doubt_order(places, table.columns)
     precisions = [precision_of(column) for _, column in stored.items()]
     return Network(table, places.iloc[rows], precisions, named)
 
@@ -56,6 +62,9 @@ def as_places(places: Values, name: str) -> pd.DataFrame:
         places = pd.DataFrame(values)
     if len(places) == 0:
         raise DataError(f"{name} has no rows: give it one for each place.")
+    lower = {str(column).lower(): column for column in places}
+    if {"longitude", "latitude"} <= lower.keys() and not {"lon", "x"} & lower.keys():
+        return places.assign(lon=places[lower["longitude"]], lat=places[lower["latitude"]])
     return places.copy()
 
 
@@ -63,16 +72,29 @@ def _by_name(sites: pd.DataFrame, names: pd.Index) -> pd.DataFrame:
     """Index the table by its column of site names, if its index does not hold them."""
     if names.isin(sites.index).all() and not sites.index.equals(pd.RangeIndex(len(sites))):
         return sites
-    best, texts = 0, pd.Index(list(map(str, names)))
+    wanted, best, labels = {_plain(name): name for name in names}, 0, None
     for name, column in sites.items():
         if column.dtype.kind == "f" or str(name).lower() in ("x", "y", "lon", "lat", "0", "1"):
             continue
-        # A file's header is text, even where the sites are numbered.
-        found = texts.isin(column.astype(str)).sum()
+        texts = [_plain(each) for each in column]
+        found = len(wanted.keys() & set(texts))
         if found > best and (found == len(names) or column.dtype.kind not in "iu"):
-            best, labels = found, pd.Index(column.to_numpy())
-    return (
-        sites.set_axis(labels)
-        if best and (best == len(names) or not names.isin(sites.index).any())
-        else sites
-    )
+            best, labels = found, [wanted.get(*pair) for pair in zip(texts, column, strict=True)]
+    if best == len(names) or (best and not names.isin(sites.index).any()):
+        return sites.set_axis(pd.Index(labels))
+    return sites
+
+
+def _plain(name: Any) -> str:
+    """A file's header is text even where the sites are numbered, and zeros in front get lost."""
+    return str(name).strip().casefold().lstrip("0")
+
+
+def _doubt_order(places: pd.DataFrame, names: pd.Index) -> None:
+    for name, column in places.items():
+        if column.dtype.kind in "OUT" and column.is_unique:
+            warn(
+                f"The coordinates' column {name!r} holds none of the sites' names, such as "
+                f"{names[0]!r}, so the rows were taken in order. Index them by those names."
+            )
+            return

@@ -26,7 +26,10 @@ def as_columns(data: Values) -> tuple[pd.DataFrame, bool]:
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if isinstance(data, pd.DataFrame):
-        return with_time_index(data), True
+        # A pivot puts the variable's name above every station's.
+        while data.columns.nlevels > 1 and data.columns.get_level_values(0).nunique() == 1:
+            data = data.droplevel(0, axis=1)
+        return with_time_index(data.set_axis(data.columns.to_flat_index(), axis=1)), True
     if isinstance(data, Mapping):
         return with_time_index(joined(data)), True
     if isinstance(data, list | tuple) and data:
@@ -193,7 +196,8 @@ def _one_series(x: Values) -> Values:
     x = to_pandas(x)
     if isinstance(x, pd.DataFrame | Mapping):
         return observations(x).to_series()
-    if isinstance(x, np.ma.MaskedArray) or np.ndim(x) != 1:
+    nested = isinstance(x, list | tuple) and any(np.ndim(each) for each in x[:1])
+    if nested or isinstance(x, np.ma.MaskedArray) or np.ndim(x) != 1:
         return as_sample(x)
     return x
 

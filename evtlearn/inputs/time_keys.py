@@ -30,6 +30,10 @@ def rows_by_time(wanted: Times, given: Times, name: str) -> Array | None:
         return np.arange(wanted.clock.size)
     if given.repeats:
         return None
+    if wanted.clock.size == given.clock.size and _may_be_water_years(wanted, given):
+        ours_in_order, order = np.argsort(wanted.clock), np.argsort(given.clock)
+        if _correspond(wanted.take(ours_in_order), given.take(order)):
+            return order[np.argsort(ours_in_order)]
     rows = _lookup(*exact)
     if not wanted.period and not given.period and (rows[wanted.known] != ABSENT).all():
         return rows
@@ -42,6 +46,7 @@ def rows_by_time(wanted: Times, given: Times, name: str) -> Array | None:
         cells = Cells(min(theirs.months, _A_DAY))
     if not cells.months:
         return rows
+    _require_one_naming(wanted, given, name)
     if cells.months == 12 and cells is theirs and not (wanted.anchored and ours.months == 12):
         _require_one_reading(wanted, given, name)
     keys = _keys(given, cells)
@@ -57,7 +62,12 @@ def shared_keys(records: list[Times]) -> list[Array]:
     """Return keys that are equal where several records mean the same time."""
     exact, cells = _instants(records), [_cells(times) for times in records]
     if len({each.months for each in cells}) > 1:
-        if any(times.period > min(cells).months for times in records):
+        longer = (
+            t
+            for t, own in zip(records, cells, strict=True)
+            if own.months > min(cells).months and own.months >= 1
+        )
+        if any(times.anchored for times in longer):
             raise DataError(
                 "The series have different time steps, such as years and days, so their values "
                 "are not simultaneous. Resample them to one step first."
@@ -67,6 +77,8 @@ def shared_keys(records: list[Times]) -> list[Array]:
     if not cells[0].months or (stamped_alike and cells[0].months < 1):
         return exact
     model = max(range(len(records)), key=lambda k: (records[k].period, records[k].anchored))
+    for times in records:
+        _require_one_naming(records[model], times, "one series")
     return [_keys(times, cells[model]) for times in records]
 
 
@@ -85,7 +97,29 @@ def _correspond(first: Times, second: Times) -> bool:
         return False
     # A bare year may be a water year, named for its start or for its end.
     late = fine.months - coarse.months
-    return bool(np.ptp(late) < 12 and ((late >= 0) & (late < 12)).any())
+    earliest = -11 if coarse.water_years else 0
+    return bool(np.ptp(late) < 12 and ((late >= earliest) & (late < 12)).any())
+
+
+def _may_be_water_years(first: Times, second: Times) -> bool:
+    """Say whether these are bare years, and dates that may belong to years of another start."""
+    years, dates = (first, second) if first.period >= second.period else (second, first)
+    if years.period != 12 or years.stated or dates.period == 12:
+        return False
+    own = _cells(dates)
+    if dates.anchored and own.months == 12:
+        # The end of a year lies in the year that names it, but the start of a water year does not.
+        return own.start not in (0, 6) and int(dates.months[dates.known][0] % 12) == own.start
+    return years.water_years
+
+
+def _require_one_naming(first: Times, second: Times, name: str) -> None:
+    if _may_be_water_years(first, second):
+        raise DataError(
+            f"Dates are to be matched to bare years in {name}, but a water year may start in any "
+            "month, and be named for its start or its end. Label the years with periods, as in "
+            "pandas.PeriodIndex(years.astype(str), freq='Y-SEP') for years that end in September."
+        )
 
 
 def _cells(times: Times) -> Cells:

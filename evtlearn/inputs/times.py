@@ -36,6 +36,8 @@ class Times:
         Whether the labels state that length themselves, as pandas periods do.
     zoned
         Whether the labels have a time zone.
+    water_years
+        Whether bare years are called water years, which says neither their start nor their naming.
     inferred
         Whether the times were found in a column, a level or bare numbers, which may mean less.
     """
@@ -47,6 +49,7 @@ class Times:
     stated: bool = False
     zoned: bool = False
     inferred: bool = False
+    water_years: bool = False
 
     def take(self, rows: Array | slice) -> "Times":
         """Select some rows."""

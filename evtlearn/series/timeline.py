@@ -9,7 +9,7 @@ import numpy as np
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_count, check_number
 from evtlearn.errors import DataError
-from evtlearn.inputs.exposure import row_years
+from evtlearn.inputs.exposure import doubt_years, row_years
 from evtlearn.inputs.labels import Labels, labels_of
 from evtlearn.inputs.record import Record, record_of
 from evtlearn.inputs.times import time_span
@@ -41,6 +41,8 @@ class Timeline:
     def years(self) -> Array | None:
         """The time in years that each row stands for, if that can be known."""
         if self.given_years is not None:
+            if self.record is not None:
+                doubt_years(self.record, self.given_years)
             return np.full(self.rows.size, self.given_years / self.rows.size)
         if self.record is not None and self._elapsed[-1] > self._elapsed[0]:
             return row_years(self.record, self.given_per_year)

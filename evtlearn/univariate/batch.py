@@ -52,6 +52,10 @@ def fit_in_chunks(table: Array, fitter: ChunkFitter, progress: bool) -> tuple[Ar
         coded += len(rows_with_codes(x))
         for result, values in zip(results, fitter(x, part), strict=True):
             result[part] = values
+    if count > width and (results[2] == Status.TOO_FEW).all() and width < 5:
+        warn(
+            f"Each row has only {width} values. If the series are the columns, pass the transpose."
+        )
     if coded:
         warn(
             f"{coded} series hold values that look like a missing code, such as -999, which were "

@@ -12,6 +12,7 @@ from evtlearn.inference.fit import normal_roots
 from evtlearn.inference.newton import Derivatives
 from evtlearn.inference.profile import batch_limits
 from evtlearn.inputs.block_length import blocks_observed
+from evtlearn.spatial.grids.cautions import doubt_fits
 from evtlearn.spatial.grids.request import STATUSES, Request
 from evtlearn.spatial.grids.trend import solve_trend, trend_box, trend_derivatives
 from evtlearn.univariate.batch import rows_with_codes, screen
@@ -33,6 +34,7 @@ def fit_cells(block: Array, *covariate: Array, request: Request) -> Array:
         cells = np.unravel_index(np.arange(part.start, part.stop), shape)
         with np.errstate(all="ignore"):
             _fit_rows(results[part], request, *(_rows(each, shape, cells) for each in inputs))
+    doubt_fits(results, block, covariate[0] if covariate else None, request)
     return results.reshape(*block.shape[:-1], request.width)
 
 

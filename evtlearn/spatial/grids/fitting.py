@@ -16,7 +16,6 @@ from evtlearn.inputs.grids import (
     labels_along,
     units_of,
 )
-from evtlearn.spatial.grids.cautions import doubt_fits
 from evtlearn.spatial.grids.cells import fit_cells
 from evtlearn.spatial.grids.covariate import covariate_inputs
 from evtlearn.spatial.grids.request import STATUSES, Request
@@ -125,7 +124,10 @@ def fit_gev_grid(
     inputs = [dataarray, *covariate_inputs(dataarray, dim, labels, covariate, at)]
     lazy = any(each.chunks is not None for each in inputs)
     sign, trend = -1.0 if lower else 1.0, covariate is not None
-    request = Request(sign, xi, trend, variates, per_year, months, ci, level, progress and not lazy)
+    dated = labels.times.months if labels.times else None
+    request = Request(
+        sign, xi, trend, variates, per_year, months, ci, level, progress and not lazy, dated
+    )
     _check_names(dataarray, dim, request)
     stacked = xr.apply_ufunc(
         partial(fit_cells, request=request),
@@ -138,8 +140,6 @@ def fit_gev_grid(
         keep_attrs="drop_conflicts",
     )
     variables = _variables(stacked, request, *map(units_of, inputs[:2]))
-    if not lazy:
-        doubt_fits(variables, inputs, dim, labels.times, request)
     attrs = {"extremes": "minima" if lower else "maxima", "blocks_per_year": float(per_year)}
     attrs |= {"interval": ci, "level": level} if variates.size and ci else {}
     coords = {"period": ("period", np.atleast_1d(periods), {"long_name": "return period in years"})}

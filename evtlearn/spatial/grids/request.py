@@ -19,6 +19,8 @@ class Request(NamedTuple):
         The Gumbel variates of the periods, for one block a year.
     months
         The month of each block from January 1970, if a cell may have a season of its own.
+    dated
+        The same, whenever the blocks have dates.
     """
 
     sign: float
@@ -30,6 +32,7 @@ class Request(NamedTuple):
     ci: str | None
     level: float
     progress: bool
+    dated: Array | None
 
     @property
     def parameters(self) -> list[str]:
