@@ -16,6 +16,7 @@ from evtlearn.distributions.derivatives import (
     point_terms,
     point_values,
 )
+from evtlearn.distributions.interval_censored import interval_terms, interval_values
 from evtlearn.inference.newton import Box, Derivatives, Objective
 
 MU, LOG_SIGMA, XI = range(3)
@@ -29,16 +30,19 @@ _LOG_SIGMA_LIMIT = 60.0
 class Points(NamedTuple):
     """Standardised values, a row a series, with the weights of `distributions.derivatives`.
 
-    Each field is a number, one row shared by all series, or a row for each.
+    Each field is a number, one row shared by all series, or a row for each. With a `width`, each
+    event is known only to lie in an interval that wide about its x.
     """
 
     x: Array
     events: Values = 1.0
     exposure: Values = 1.0
+    width: float = 0.0
 
     def take(self, rows: Array | slice) -> "Points":
         """Select some series."""
-        return Points(*(f[rows] if np.ndim(f) and len(f) > 1 else f for f in self))
+        x, events, exposure = (f[rows] if np.ndim(f) and len(f) > 1 else f for f in self[:3])
+        return Points(x, events, exposure, self.width)
 
     @property
     def total_events(self) -> Values:
@@ -139,17 +143,19 @@ def loglik(points: Points, layout: Layout, theta: Array) -> Array:
     """Return the log-likelihood alone, which is −inf where the data are impossible."""
     mu, log_sigma, xi = layout.parameters(theta)
     with np.errstate(all="ignore"):
-        z, exposure = _standardised(points, mu, log_sigma, xi)
-        total = point_values(z, log_sigma, xi, points.events, exposure).sum(axis=1)
+        if points.width:
+            total = interval_values(*_intervals(points, mu, log_sigma, xi)).sum(axis=1)
+        else:
+            z, exposure = _standardised(points, mu, log_sigma, xi)
+            total = point_values(z, log_sigma, xi, points.events, exposure).sum(axis=1)
     return np.where(np.isfinite(total), total, -np.inf)
 
 
 def point_scores(points: Points, layout: Layout, theta: Array) -> Array:
     """Return the gradient of each point's log-likelihood at one θ, a row a point."""
     mu, log_sigma, xi = layout.parameters(theta[None])
-    z, exposure = _standardised(points, mu, log_sigma, xi)
-    terms = point_terms(z, xi, points.events, exposure)
-    include_scale(terms, log_sigma, points.events)
+    terms = _terms(points, mu, log_sigma, xi)
+    include_scale(terms, log_sigma, 0.0 if points.width else points.events)
     return np.hstack(
         [
             terms[row].T * (1.0 if basis is None else basis)
@@ -172,7 +178,7 @@ def repeated(points: Points) -> Array:
 
 def objective_of(points: Points, layout: Layout) -> Objective:
     """Return the log-likelihood in the form that the optimiser takes."""
-    count = max(len(field) for field in points if np.ndim(field))
+    count = max(len(field) for field in points[:3] if np.ndim(field))
 
     def objective(theta: Array, rows: Array) -> Derivatives:
         active = points if len(rows) == count else points.take(rows)
@@ -214,17 +220,30 @@ def _standardised(points: Points, mu: Array, log_sigma: Array, xi: Array) -> tup
     return z, exposure
 
 
+def _intervals(
+    points: Points, mu: Array, log_sigma: Array, xi: Array
+) -> tuple[Array, Array, Array, Values, Values]:
+    inverse = np.exp(-log_sigma)
+    return (points.x - mu) * inverse, points.width * inverse, xi, points.events, points.exposure
+
+
+def _terms(points: Points, mu: Array, log_sigma: Array, xi: Array) -> Array:
+    if points.width:
+        return interval_terms(*_intervals(points, mu, log_sigma, xi))
+    z, exposure = _standardised(points, mu, log_sigma, xi)
+    return point_terms(z, xi, points.events, exposure)
+
+
 def _derivatives(points: Points, layout: Layout, theta: Array) -> Derivatives:
     mu, log_sigma, xi = layout.parameters(theta)
-    z, exposure = _standardised(points, mu, log_sigma, xi)
-    terms = point_terms(z, xi, points.events, exposure)
-    ones = np.ones(z.shape[1])
+    terms = _terms(points, mu, log_sigma, xi)
+    ones = np.ones(terms.shape[2])
     if layout.stationary:
         sums = (terms.reshape(-1, ones.size) @ ones).reshape(len(terms), -1)
-        include_scale(sums, log_sigma[:, 0], points.total_events)
+        include_scale(sums, log_sigma[:, 0], 0.0 if points.width else points.total_events)
         return sums[VALUE], sums[GRADIENT].T, sums[HESSIAN].T
 
-    include_scale(terms, log_sigma, points.events)
+    include_scale(terms, log_sigma, 0.0 if points.width else points.events)
     count, size = len(theta), sum(layout.sizes)
     gradient, hessian = np.empty((count, size)), np.empty((count, size, size))
     for k, basis in enumerate(layout.bases):

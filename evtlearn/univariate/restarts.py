@@ -41,7 +41,7 @@ def restart(points: Points, layout: Layout, start: Array) -> Optimum:
     points, theta = points.take(series), start[series]
     theta[:, xi_part] = np.tile(SHAPES, count)[:, None] * layout.levels[XI, xi_part]
     held = Layout((*layout.free[:XI], False), layout.bases)
-    if layout.stationary and all(layout.free):
+    if layout.stationary and all(layout.free) and not points.width:
         anchored = _Anchored(points, theta)
         optimum = _hold_and_release(anchored.objective, anchored.start, held.box, layout)
         optimum = optimum._replace(theta=anchored.usual(optimum.theta))
@@ -87,7 +87,7 @@ class _Anchored:
         self.anchor = np.broadcast_to(np.nanmin(x, axis=1), len(usual))
         self.points = points._replace(x=np.nan_to_num(x - self.anchor[:, None]))
         self.events, blocks = (
-            np.broadcast_to(weights, self.points.x.shape).sum(axis=1) for weights in points[1:]
+            np.broadcast_to(weights, self.points.x.shape).sum(axis=1) for weights in points[1:3]
         )
         rho, xi = np.log(self.events / blocks) + 1, usual[:, XI]
         sigma = np.maximum(np.exp(usual[:, 1] - xi * rho), -1.1 * xi * self.points.x.max(axis=1))

@@ -11,6 +11,7 @@ from evtlearn.univariate.likelihood import (
     Layout,
     Points,
     feasible,
+    loglik,
     loglik_derivatives,
     objective_of,
 )
@@ -21,6 +22,8 @@ from evtlearn.univariate.status import Status
 # benchmarks/reliability.py checks the rule against a slow reference.
 _FLAT_PEAK = 0.3
 _FEW_EVENTS = 40
+# Information below this, in standardised parameters, marks a ridge and not a peak.
+_RIDGE = 1e-4
 
 
 class Solution(NamedTuple):
@@ -52,6 +55,8 @@ def solve(points: Points, layout: Layout, start: Array) -> Solution:
         optimum = maximise(objective, theta, layout.box, max_iter=500)
         theta, value, found = optimum.theta, optimum.value, optimum.interior
 
+    if points.width:
+        found = found & _identified(points, layout, theta)
     status = np.where(_edge_loglik(points, layout) > value, Status.LOCAL, Status.OK)
     status[layout.parameters(theta)[XI].min(axis=1) <= -0.5] = Status.NONREGULAR
     status[~found] = Status.NO_MAXIMUM
@@ -70,6 +75,21 @@ def _may_have_rival(points: Points, layout: Layout, theta: Array) -> Array:
     return doubtful
 
 
+def _identified(points: Points, layout: Layout, theta: Array) -> Array:
+    """Say which peaks are strict. Many θ give the same probabilities to two or three intervals."""
+    free = layout.box.free
+    with np.errstate(all="ignore"):
+        information = -loglik_derivatives(points, layout, theta)[2][:, free][:, :, free]
+    information = np.where(np.isfinite(information), information, 0.0)
+    strict: Array = np.linalg.eigvalsh(information).min(axis=1, initial=np.inf) > _RIDGE
+    maxima = np.any(points.events * points.exposure)
+    if maxima and layout.stationary and all(layout.free[:XI]):
+        # On two neighbouring intervals the likelihood levels off as σ → 0, and looks converged.
+        x = np.where(points.counted, points.x, np.nan)
+        strict &= np.nanmax(x, axis=1) - np.nanmin(x, axis=1) > 1.5 * points.width
+    return strict
+
+
 def _edge_loglik(points: Points, layout: Layout) -> Array | float:
     """Return the supremum at ξ = −1, where the end point is the largest value; −inf if unknown."""
     excesses = not np.count_nonzero(points.exposure)
@@ -78,7 +98,20 @@ def _edge_loglik(points: Points, layout: Layout) -> Array | float:
     x, events, total = points.x, points.events, points.total_events
     top = (np.where(events > 0, x, -np.inf) if np.ndim(events) else x).max(axis=1)
     with np.errstate(all="ignore"):
+        if points.width:
+            ends = top + points.width * np.array([[-0.25], [0.0], [0.25], [0.5]])
+            return np.max([_loglik_with_end(points, layout, end) for end in ends], axis=0)
         if excesses:
             return -total * np.log(top)
         sigma = (points.exposure * np.maximum(top[:, None] - x, 0)).sum(axis=1) / total
         return -total * (np.log(sigma) + 1)
+
+
+def _loglik_with_end(points: Points, layout: Layout, end: Array) -> Array:
+    """Bound the supremum at ξ = −1 from below, for intervals, which give it no closed form."""
+    sigma = end
+    if np.count_nonzero(points.exposure):
+        depth = points.exposure * np.maximum(end[:, None] - points.x, 0)
+        sigma = depth.sum(axis=1) / points.total_events
+    theta = np.column_stack(np.broadcast_arrays(end - sigma, np.log(sigma), -1.0))
+    return loglik(points, layout, theta)
