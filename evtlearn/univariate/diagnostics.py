@@ -74,11 +74,16 @@ def _kinds(fit: "TailFit") -> tuple[str, ...]:
 
 
 def _sample_and_distribution(fit: "TailFit") -> tuple[Array, Distribution]:
-    if fit._model.stationary:
-        return np.sort(fit._model.values[:, 0]), fit._model.observed_distribution(
-            fit._theta, fit._model.conditions(None)
-        )
-    return np.sort(fit.residuals().to_numpy()), fit._model.standard
+    model, theta = fit._model, fit._theta
+    if not model.stationary:
+        return np.sort(fit.residuals().to_numpy()), model.standard
+    values, conditions = model.values[:, 0], model.conditions(None)
+    if model.resolution:
+        # Ties would make a staircase that leaves the bands however good the fit.
+        mu, sigma, xi = model.observation_at(theta, conditions, np.array(0))
+        z = mu + sigma * model.expand(fit.residuals().to_numpy(), xi, theta)
+        values = model.to_values(z, conditions.origin)
+    return np.sort(values), model.observed_distribution(theta, conditions)
 
 
 def _empirical_periods(fit: "TailFit", sample: Array) -> pd.Series:

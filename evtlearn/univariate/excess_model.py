@@ -62,7 +62,7 @@ class ExcessModel(ThresholdModel):
     def points(self) -> Points:
         """The standardised excesses."""
         excess = self.data.x[self.events] - self.data.threshold[self.events]
-        return Points(excess[None] / self.scale, 1.0, 0.0)
+        return Points(excess[None] / self.scale, 1.0, 0.0, self.width)
 
     @property
     def _index_variance(self) -> float:
@@ -129,11 +129,12 @@ class ExcessModel(ThresholdModel):
         self.require_independence()
         _, log_sigma, xi = self.layout.parameters(theta[None])
         reduced = self.standard.sample((size, self.nobs), rng)
-        return Points(np.exp(log_sigma) * self.expand(reduced, xi, theta), 1.0, 0.0)
+        x = np.exp(log_sigma) * self.expand(reduced, xi, theta)
+        return Points(self.rounded(x, self.width / 2), 1.0, 0.0, self.width)
 
     def resample(self, size: int, rng: np.random.Generator) -> Points:
         """Draw the excesses one by one, with replacement."""
-        return Points(self.points.x, block_weights(self.design_rows, size, rng), 0.0)
+        return Points(self.points.x, block_weights(self.design_rows, size, rng), 0.0, self.width)
 
     def refit(
         self, theta: Array, size: int, rng: np.random.Generator, *, parametric: bool
@@ -144,7 +145,7 @@ class ExcessModel(ThresholdModel):
             ratio = rng.poisson(self.nobs, size) / self.nobs
         else:
             weights = block_weights(self.groups, size, rng)
-            points = Points(self.points.x, weights[:, self.groups[self.events]], 0.0)
+            points = Points(self.points.x, weights[:, self.groups[self.events]], 0.0, self.width)
             draws = self.estimate_many(points, theta, size)
             ratio = points.total_events / self.nobs / (weights @ self._block_shares)
         noise = rng.normal(0, np.sqrt(self._index_variance), size)

@@ -12,6 +12,7 @@ from evtlearn.univariate.likelihood import MU, XI
 from evtlearn.univariate.lmoments import gev_start
 from evtlearn.univariate.maxima_model import MaximaModel
 from evtlearn.univariate.maxima_sample import MaximaSample
+from evtlearn.univariate.resolution import allow_for_rounding
 from evtlearn.univariate.tail_fit import TailFit
 
 
@@ -25,6 +26,7 @@ def fit_gev(
     xi: str | float = "~ 1",
     lower: bool = False,
     per_year: float | None = None,
+    resolution: float | None = None,
 ) -> TailFit:
     r"""Fit a GEV distribution to block maxima.
 
@@ -49,6 +51,9 @@ def fit_gev(
         describes the lower tail.
     per_year : float, optional
         Blocks in a year. It is read from a time index, and is 1 for plain values.
+    resolution : float, optional
+        The step to which the values are rounded. Each then stands for the interval
+        x ± resolution/2, whose probability takes the place of the density.
 
     Returns
     -------
@@ -80,11 +85,14 @@ def fit_gev(
     check_choice("method", method, ("mle", "pwm"))
     x = named_column(x, data)
     sample = MaximaSample(x, as_sample(x)[:, None], data, lower, per_year)
-    return fit_maxima(sample, (mu, sigma, xi), method)
+    return fit_maxima(sample, (mu, sigma, xi), method, resolution)
 
 
 def fit_maxima(
-    sample: MaximaSample, formulas: tuple[str | float, str | float, str | float], method: str
+    sample: MaximaSample,
+    formulas: tuple[str | float, str | float, str | float],
+    method: str,
+    resolution: float | None = None,
 ) -> TailFit:
     """Fit the GEV to one or more values a block, standardised by a quick L-moment fit."""
     designs = make_designs(*formulas, sample.covariates, method)
@@ -96,6 +104,7 @@ def fit_maxima(
     if not scale > 1e-14 * np.abs(extremes).max():
         raise status.constant_data("values, less any trend," if slopes.any() else "values")
     model = MaximaModel(**fields, designs=designs, origin=origin, scale=scale, method=method)
+    model, notes = allow_for_rounding(model, resolution)
     start = model.start(xi)
     start[model.layout.slices[MU]] += slopes / scale
-    return sample.fit(model, start, [])
+    return sample.fit(model, start, notes)

@@ -10,6 +10,7 @@ from evtlearn.univariate.designs import make_designs
 from evtlearn.univariate.excess_model import ExcessModel
 from evtlearn.univariate.likelihood import XI
 from evtlearn.univariate.lmoments import gpd_start
+from evtlearn.univariate.resolution import allow_for_rounding
 from evtlearn.univariate.threshold_fit import ThresholdFit
 from evtlearn.univariate.threshold_sample import threshold_sample
 
@@ -32,6 +33,7 @@ def fit_gpd(
     lower: bool = False,
     block: int | str | None = None,
     extremal_index: float | ExtremalIndex | None = None,
+    resolution: float | None = None,
 ) -> ThresholdFit:
     r"""Fit a GPD to the amounts y by which a record exceeds a threshold.
 
@@ -60,6 +62,9 @@ def fit_gpd(
     extremal_index : float or ExtremalIndex, optional
         When every exceedance is fitted, multiply their rate by this, so that return periods count
         clusters. The result of `extremal_index` brings its uncertainty with it.
+    resolution : float, optional
+        As for `fit_gev`. The threshold moves to the rounding boundary: whole numbers above 18
+        stand for everything above 18.5. The fit's ``threshold``, ``rate`` and σ refer to that.
 
     Returns
     -------
@@ -100,8 +105,9 @@ def fit_gpd(
         extremal_index=index,
         index_stderr=index_stderr,
     )
+    model, notes = allow_for_rounding(model, resolution)
     remarks = [_CONSTANT_RATE] if model.constant_threshold and not model.stationary else []
-    return sample.fit(model, model.start(shape), remarks)
+    return sample.fit(model, model.start(shape), notes + remarks)
 
 
 def _read_index(index: float | ExtremalIndex | None, run: object) -> tuple[float, float]:

@@ -52,9 +52,12 @@ class MaximaModel(TailModel):
     @cached_property
     def points(self) -> Points:
         """Every value is an event; the last of each block also closes that block."""
-        x = self.from_values(self.values[self._observed], self.origin)[None]
+        values = self.values[self._observed]
+        if self.lattice is not None:
+            values = self.sign * self.lattice.nearest(self.sign * values)
+        x = self.from_values(values, self.origin)[None]
         if self.values.shape[1] == 1:
-            return Points(x)
+            return Points(x, width=self.width)
         return Points(x, 1.0, (np.diff(self.design_rows, append=-1) != 0)[None] * 1.0)
 
     @property
@@ -67,12 +70,12 @@ class MaximaModel(TailModel):
         arrivals = rng.standard_exponential((size, *self.values.shape)).cumsum(axis=2)
         mu, log_sigma, xi = self.layout.parameters(theta[None])
         x = mu + np.exp(log_sigma) * self.expand(-np.log(arrivals[:, self._observed]), xi, theta)
-        return self.points._replace(x=x)
+        return self.points._replace(x=self.rounded(x, self.points.x[0, 0]))
 
     def resample(self, size: int, rng: np.random.Generator) -> Points:
         """Draw whole blocks with replacement."""
         weights = block_weights(self.design_rows, size, rng)[:, self.design_rows]
-        return Points(self.points.x, weights, weights * self.points.exposure)
+        return Points(self.points.x, weights, weights * self.points.exposure, self.width)
 
     def by_moments(self, points: Points) -> Array:
         """Match the GEV's L-moments."""

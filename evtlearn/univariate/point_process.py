@@ -10,6 +10,7 @@ from evtlearn.univariate.designs import make_designs, trend_removed
 from evtlearn.univariate.likelihood import MU, XI
 from evtlearn.univariate.lmoments import gpd_start
 from evtlearn.univariate.point_process_model import PointProcessModel
+from evtlearn.univariate.resolution import allow_for_rounding
 from evtlearn.univariate.threshold_fit import ThresholdFit
 from evtlearn.univariate.threshold_model import NO_RATE
 from evtlearn.univariate.threshold_sample import threshold_sample
@@ -27,6 +28,7 @@ def fit_point_process(
     xi: str | float = "~ 1",
     lower: bool = False,
     block: int | str | None = None,
+    resolution: float | None = None,
 ) -> ThresholdFit:
     r"""Estimate the GEV of the annual maximum from every exceedance of a threshold.
 
@@ -71,6 +73,7 @@ def fit_point_process(
         origin=float(sample.data.threshold.mean() + scale * expand(log_rate, shape)),
         scale=float(scale * np.exp(shape * log_rate)),
     )
+    model, notes = allow_for_rounding(model, resolution)
     start = model.start(shape)
     start[model.layout.slices[MU]] += slopes / model.scale
-    return sample.fit(model, start, [])
+    return sample.fit(model, start, notes)

@@ -55,7 +55,8 @@ class PointProcessModel(ThresholdModel):
         x = np.append(self.data.x[self.events], self.data.threshold[first])
         exposure = np.append(np.zeros(self.nobs), np.bincount(member, self.data.timeline.years))
         events = 1.0 * (np.arange(x.size) < self.nobs)
-        return Points(((x - self.origin) / self.scale)[None], events[None], exposure[None])
+        x = (x - self.origin) / self.scale
+        return Points(x[None], events[None], exposure[None], self.width)
 
     def block_scores(self, theta: Array) -> Array:
         """Return each block's share of the gradient."""
@@ -72,13 +73,13 @@ class PointProcessModel(ThresholdModel):
 
     def resample(self, size: int, rng: np.random.Generator) -> Points:
         """Draw whole blocks, or else each observation, so that each event has a Poisson weight."""
-        x, events, exposure = self.points
+        x, events, exposure, width = self.points
         if self.groups is None:
             counts = np.zeros((size, x.shape[1]))
             counts[:, : self.nobs] = rng.poisson(1.0, (size, self.nobs))
-            return Points(x, counts, exposure)
+            return Points(x, counts, exposure, width)
         weights = block_weights(self.groups, size, rng)[:, self.groups[self.design_rows]]
-        return Points(x, weights * events, weights * exposure)
+        return Points(x, weights * events, weights * exposure, width)
 
     def refit(
         self, theta: Array, size: int, rng: np.random.Generator, *, parametric: bool
@@ -129,16 +130,19 @@ class PointProcessModel(ThresholdModel):
             for values in (*self.layout.parameters(theta[None]), reduced)
         )
         waits = rng.standard_exponential((size, thresholds.size))
-        return mu + np.exp(log_sigma) * expand(floor + waits, xi)
+        x = mu + np.exp(log_sigma) * expand(floor + waits, xi)
+        return self.rounded(x, self.points.x[:, thresholds] + self.width / 2)
 
     def _refit_simulated(self, theta: Array, rng: np.random.Generator) -> Array:
-        x, _, exposure = (field[0] for field in self.points)
+        x, _, exposure = (field[0] for field in self.points[:3])
         watches = np.arange(self.nobs, x.size)
         expected = exposure[watches] * np.exp(-self.reduced(theta[None], self.points)[0, watches])
         struck = np.repeat(watches, rng.poisson(expected))
         rows = np.append(struck, watches)
         events = 1.0 * (np.arange(rows.size) < struck.size)
         values = np.append(self._draw(theta, struck, 1, rng), x[watches])
-        points = Points(values[None], events[None], ((1 - events) * exposure[rows])[None])
+        points = Points(
+            values[None], events[None], ((1 - events) * exposure[rows])[None], self.width
+        )
         bases = tuple(None if basis is None else basis[rows] for basis in self.layout.bases)
         return solve(points, Layout(self.layout.free, bases), theta[None]).estimates()[0]

@@ -53,6 +53,14 @@ def constant_data(what: str) -> FitError:
     )
 
 
+def too_coarse() -> FitError:
+    """Explain a search on rounded values that found no maximum."""
+    return FitError(
+        "The likelihood has no single maximum: the values are too few, or fall on too few steps of "
+        "resolution=, to fix every parameter. Use more values, or fix the shape: xi=0."
+    )
+
+
 def no_maximum(xi: float, covariates: bool) -> FitError:
     """Explain where a search that found no maximum was heading."""
     if xi < -0.9:

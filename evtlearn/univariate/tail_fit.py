@@ -142,7 +142,10 @@ class TailFit(ChangingRisk):
         return self._profile_curve(quantities, 0, name, level)
 
     def residuals(self) -> pd.Series:
-        """Return log(1 + ξz)/ξ: standard Gumbel for maxima, standard exponential for excesses."""
+        """Return log(1 + ξz)/ξ: standard Gumbel for maxima, standard exponential for excesses.
+
+        With ``resolution=``, tied values are spread over their interval, as they are in the plots.
+        """
         values = self._model.residuals(self._theta[None], self._model.points)[0]
         return pd.Series(values, index=self._model.index, name="residual")
 
@@ -156,7 +159,7 @@ class TailFit(ChangingRisk):
         The u are the fitted probabilities of the data. Since the parameters were estimated, the
         p-value comes from refitting `n_boot` samples simulated from the fit (Stephens 1977;
         Stute, González Manteiga and Presedo Quindimil 1993). Heavy rounding inflates A², except
-        in amounts that the fit censors.
+        in amounts that the fit censors, and with ``resolution=``.
         """
         return anderson_darling_test(self._model, self._theta, n_boot, rng, progress)
 

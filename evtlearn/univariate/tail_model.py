@@ -11,7 +11,9 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from evtlearn._core.arrays import Array, Values, chunks
+from evtlearn._core.rounding import Lattice
 from evtlearn.distributions.base import Distribution
+from evtlearn.distributions.interval_censored import spread_variates
 from evtlearn.distributions.reduced import expand, reduce
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference.design import Design, bases_at
@@ -41,6 +43,9 @@ class TailModel(Model):
         The observations in the user's units, a row for each row of the designs.
     label
         What to call the values on a plot.
+    resolution, lattice
+        The step to which the values are rounded, or 0; and the lattice of sign × x, unless the
+        step is too fine to place one.
     """
 
     values: Array
@@ -50,6 +55,8 @@ class TailModel(Model):
     scale: float
     label: str
     method: str = "mle"
+    resolution: float = 0.0
+    lattice: Lattice | None = None
 
     has_location = True
     kind_of_data = "maxima"  # likelihoods can be compared only within a kind
@@ -171,6 +178,15 @@ class TailModel(Model):
         """Invert `from_values`."""
         return self.sign * (origin + self.scale * z)
 
+    @property
+    def width(self) -> float:
+        """The standardised `resolution`."""
+        return self.resolution / self.scale
+
+    def rounded(self, x: Array, anchor: Values) -> Array:
+        """Round simulated points as the data were. `anchor` is any point of their lattice."""
+        return anchor + self.width * np.rint((x - anchor) / self.width) if self.resolution else x
+
     def stretch(self, values: Array) -> Values:
         """Return how many of the user's units make a standardised one, at these values."""
         return self.scale
@@ -185,7 +201,9 @@ class TailModel(Model):
 
     @property
     def loglik_constant(self) -> float:
-        """What the change back to the user's units adds."""
+        """What the change back to the user's units adds: nothing to a probability."""
+        if self.resolution:
+            return 0.0
         observed = self.values[~np.isnan(self.values)]
         return -float(np.log(self.stretch(observed) * np.ones(observed.size)).sum())
 
@@ -214,6 +232,8 @@ class TailModel(Model):
         else:
             (theta,), (value,), (outcome,) = solve(self.points, self.layout, start[None])
             if outcome == Status.NO_MAXIMUM:
+                if self.resolution:
+                    raise status.too_coarse()
                 lowest = self.layout.parameters(theta[None])[XI].min()
                 raise status.no_maximum(lowest, not self.layout.stationary)
             regular = bool(outcome != Status.NONREGULAR)
@@ -335,7 +355,13 @@ class TailModel(Model):
     def reduced(self, theta: Array, points: Points) -> Array:
         """Return the reduced variate of every point, for each row of `theta`."""
         mu, log_sigma, xi = self.layout.parameters(theta)
-        return self.reduce((points.x - mu) * np.exp(-log_sigma), xi, theta[:, None])
+        z = (points.x - mu) * np.exp(-log_sigma)
+        reduced = self.reduce(z, xi, theta[:, None])
+        if not points.width:
+            return reduced
+        ranks = points.x.argsort(axis=1, kind="stable").argsort(axis=1)
+        width, maxima = points.width * np.exp(-log_sigma), self.kind_of_data == "maxima"
+        return np.where(points.events > 0, spread_variates(z, width, xi, ranks, maxima), reduced)
 
     def tested_residuals(self, theta: Array, points: Points) -> Array:
         """Return the residuals that a test of fit should judge."""
@@ -343,7 +369,8 @@ class TailModel(Model):
 
     def data_key(self) -> Hashable:
         """Identify the data, whatever their order."""
-        return self.kind_of_data, self.sign, np.sort(self.values, axis=0).tobytes()
+        values = np.sort(self.values, axis=0).tobytes()
+        return self.kind_of_data, self.sign, self.resolution, values
 
     def contains(self, other: Model) -> bool:
         """Say whether each of `other`'s parameters is at most as flexible as this model's."""

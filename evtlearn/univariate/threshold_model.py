@@ -35,6 +35,8 @@ class ThresholdModel(TailModel):
         The block of each row of `data`, if only whole blocks are taken to be independent.
     threshold_column
         The column of ``newdata`` that gives a threshold which varies.
+    threshold_shift
+        How far, on average, the threshold in `data` was moved to reach a rounding boundary.
     """
 
     data: Exceedances
@@ -42,6 +44,7 @@ class ThresholdModel(TailModel):
     groups: Array | None
     declustered: bool
     threshold_column: str
+    threshold_shift: float = 0.0
 
     @property
     def index(self) -> pd.Index:
@@ -125,9 +128,24 @@ class ThresholdModel(TailModel):
             thresholds = self.sign * as_floats(table[self.threshold_column], "the threshold")
             if not np.isfinite(thresholds).all():
                 raise DataError("The threshold in newdata is missing or infinite: fill it in.")
+            thresholds = self._as_fitted(thresholds)
         origin = self.origins(thresholds)
         floor = (thresholds - origin) / self.scale
         return super().conditions(table)._replace(origin=origin, floor=floor)
+
+    def _as_fitted(self, thresholds: Array) -> Array:
+        """Move new thresholds as the fitted ones were, unless they are boundaries already.
+
+        The rate is an average over the rows, so it belongs with the average move. Each row's own
+        boundary would turn a smooth trend in the levels into a staircase.
+        """
+        if self.lattice is None or (np.abs(self.lattice.offset(thresholds)) > 0.499).all():
+            return thresholds
+        return thresholds + self.threshold_shift
+
+    def require_covered(self, conditions: Conditions, row: Array, z: Array) -> None:
+        """Refuse levels short of the threshold that was asked for, wherever rounding moved it."""
+        super().require_covered(conditions, row, z + max(self.threshold_shift, 0) / self.scale)
 
     def observation_at(
         self, theta: Array, conditions: Conditions, row: Array
