@@ -26,8 +26,8 @@ WARNINGS = {
     "negative level": "is negative",
     "zeros": "minima are 0",
     "rounding": "resolution=",
-    "block length": "per_year=",
-    "other tail": "were taken as m",
+    "block length": "taken as",
+    "length of record": "but these dates",
     "missing code": "missing code",
 }
 DAYS = pd.date_range("1971", "2020-12-31")
@@ -38,6 +38,18 @@ def annual(x, **options):
     return evt.fit_gev(maxima, lower=options.get("lower", False))
 
 
+def of_records(records):
+    for x in records:
+        yield partial(annual, x)
+        for quantile in (0.95, 0.98, 0.99) if len(x) < 100_000 else (0.995, 0.999):
+            yield partial(evt.fit_gpd, x, x.quantile(quantile), run="3D")
+
+
+def downloaded():
+    for name in ("cet", "de_bilt", "front_range", "franconia_rain"):
+        yield from of_records(x for _, x in evt.datasets.load(name).items())
+
+
 def bundled():
     """Fit every series of every data set as a user would."""
     load = evt.datasets.load
@@ -46,13 +58,8 @@ def bundled():
     for _, x in load("hartford_albany").items():
         yield partial(evt.fit_gev, x)
     losses = -np.log(load("sp500")).diff()
-    records = [load("rain"), load("delaware_flow"), losses]
-    for name in ("irish_wind", "cet", "de_bilt", "front_range", "franconia_rain"):
-        records += [x for _, x in load(name).items()]
-    for x in records:
-        yield partial(annual, x)
-        for quantile in (0.95, 0.98, 0.99) if len(x) < 100_000 else (0.995, 0.999):
-            yield partial(evt.fit_gpd, x, x.quantile(quantile), run="3D")
+    yield from of_records([load("rain"), load("delaware_flow"), losses])
+    yield from of_records(x for _, x in load("irish_wind").items())
     for threshold in (5, 10, 20):
         yield partial(evt.fit_gpd, load("danish"), threshold, years=11)
     for name in ("wave_surge", "leeds_winter", "leeds_summer"):
@@ -75,7 +82,7 @@ def simulated(rng):
         yield partial(evt.fit_point_process, x, x.quantile(0.98))
 
 
-def count(name, fits):
+def count(name, fits, at_most=2):
     seen, total = Counter(), 0
     for fit in fits:
         with warnings.catch_warnings(record=True, action="always") as said, suppress(evt.FitError):
@@ -86,10 +93,12 @@ def count(name, fits):
         )
     print(f"{name}: {total} fits")
     for kind in WARNINGS:
-        report(f"  {kind}", 100 * seen[kind] / total, "%", at_most=2)
+        report(f"  {kind}", 100 * seen[kind] / total, "%", at_most=at_most)
 
 
 if __name__ == "__main__":
-    count("The course's data", bundled())
+    count("The bundled data", bundled())
+    # Many of these gauges really do round to a tenth of an inch, so there is no target.
+    count("The downloads", downloaded(), at_most=None)
     count("Simulated records", simulated(np.random.default_rng(2026)))
     finish()

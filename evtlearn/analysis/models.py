@@ -12,8 +12,9 @@ from evtlearn.inference import compare
 from evtlearn.inference.model import Quantities
 from evtlearn.inputs.observations import Observations, observations
 from evtlearn.series import block_maxima, blocks
-from evtlearn.series.exceedances import exceedances_of
+from evtlearn.series.exceedances import Exceedances, exceedances_of
 from evtlearn.univariate import TailFit, fit_gev, fit_gpd, fit_point_process, select_threshold
+from evtlearn.univariate.resolution import misleading_step
 
 _PEAKS_A_YEAR, _FEWEST_PEAKS = (5.0, 1.0), 30
 
@@ -34,6 +35,7 @@ class Settings(NamedTuple):
     xi: float | None
     per_year: float | None
     years: float | None = None
+    resolution: float | None = None
 
 
 class Trend(NamedTuple):
@@ -92,6 +94,7 @@ def maxima_branch(source: Observations, settings: Settings) -> Branch:
         per_year = None if is_dated(source) else 1.0
     maxima = maxima.take(maxima.observed)
     options: dict[str, Any] = {"lower": settings.lower, "per_year": per_year, **_shape(settings)}
+    options["resolution"] = settings.resolution or misleading_step(maxima.values)
     plain = fit_gev(maxima, **options)
     years = plain.nobs / plain._model.observation_rate(plain._theta)
     return _branch(
@@ -121,7 +124,9 @@ def threshold_branch(source: Observations, settings: Settings) -> Branch:
     threshold = settings.threshold
     if threshold in (None, "auto"):
         threshold = select_threshold(source, _candidates(source, options), **options).threshold
-    options |= _shape(settings)
+    options |= _shape(settings) | {
+        "resolution": settings.resolution or _rounding(source, threshold, options)
+    }
     plain = fit_gpd(source, threshold, **options)
 
     def process(**more: Any) -> TailFit:
@@ -191,6 +196,16 @@ def _slope_limits(fit: TailFit, level: float) -> list[float]:
     return fit._intervals(own, "profile", level).loc[0, ["lower", "upper"]].tolist()
 
 
+def _rounding(source: Observations, threshold: Any, options: dict[str, Any]) -> float | None:
+    data = _exceedances(source, threshold, options)
+    peaks = data.peaks(options["run"])
+    return misleading_step(data.x[peaks], data.threshold[peaks])
+
+
+def _exceedances(source: Observations, threshold: Any, options: dict[str, Any]) -> Exceedances:
+    return exceedances_of(source, threshold, **{k: v for k, v in options.items() if k != "run"})
+
+
 def _shape(settings: Settings) -> dict[str, float]:
     return {} if settings.xi is None else {"xi": settings.xi}
 
@@ -207,7 +222,7 @@ def _blocking(source: Observations, settings: Settings) -> dict[str, Any]:
 
 def _candidates(source: Observations, options: dict[str, Any]) -> list[float]:
     """List thresholds with about one to five peaks a year, since an open choice goes too low."""
-    data = exceedances_of(source, 0.0, **{k: v for k, v in options.items() if k != "run"})
+    data = _exceedances(source, 0.0, options)
     if data.timeline.years is None:
         raise DataError(
             "The times are uneven, so say how many values make a year with per_year=. If they are "

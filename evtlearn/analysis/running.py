@@ -52,6 +52,7 @@ def analyse(
     xi: float | None = None,
     per_year: float | None = None,
     years: float | None = None,
+    resolution: float | None = None,
     **reading: Any,
 ) -> Analysis:
     """Go from a file or a Series to return levels with profile intervals, as ``evtlearn fit`` does.
@@ -85,6 +86,8 @@ def analyse(
         How many values make a year, for a whole record without dates.
     years : float, optional
         The length of the record, if the values are only its peaks. The model is then the GPD.
+    resolution : float, optional
+        The step to which the values are rounded. One coarse enough to mislead is found by itself.
 
     Examples
     --------
@@ -97,7 +100,7 @@ def analyse(
     check_choice("block", block, BLOCKS)
     check_fraction("level", level)
     check_positive("periods", periods)
-    for name, value in (("per_year", per_year), ("years", years)):
+    for name, value in (("per_year", per_year), ("years", years), ("resolution", resolution)):
         if value is not None:
             check_number(name, value)
     if isinstance(threshold, str):
@@ -121,6 +124,7 @@ def analyse(
         xi=None if xi is None else as_floats(xi, "xi").item(),
         per_year=per_year,
         years=years,
+        resolution=resolution,
     )
     from_file = isinstance(source, str | os.PathLike)
     if not from_file and reading:

@@ -22,7 +22,7 @@ _FLAGS = {
     "ci='bootstrap'": "bootstrap intervals (analyse(...).fit in Python has them)",
 }
 _OPTIONS = (
-    "column|time|decimal|missing|encoding|sheet|max_megabytes|per_year|years|months|"
+    "column|time|decimal|missing|encoding|sheet|max_megabytes|per_year|years|resolution|months|"
     "start_month|block|periods|run|min_coverage|threshold|xi"
 )
 
@@ -56,6 +56,9 @@ def fit(
     ] = None,
     years: Annotated[
         float | None, Option(help="The record's length, if the file lists only its peaks.")
+    ] = None,
+    resolution: Annotated[
+        float | None, Option(help="The step to which the values are rounded.")
     ] = None,
     json: Annotated[bool, Option("--json", help="Print a JSON document.")] = False,
     report: Annotated[Path | None, Option(help="Also write a report, as one HTML page.")] = None,
@@ -112,6 +115,7 @@ def fit(
             xi=xi,
             per_year=per_year,
             years=years,
+            resolution=resolution,
             **{name: value for name, value in reading.items() if value is not None},
         )
         if report is not None:

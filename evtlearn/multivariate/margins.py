@@ -16,6 +16,7 @@ from evtlearn.multivariate.ranks import tied_ranks
 from evtlearn.multivariate.scales import scale_named
 from evtlearn.univariate.gev import fit_gev
 from evtlearn.univariate.gpd import fit_gpd
+from evtlearn.univariate.resolution import without_advice
 
 
 class Margin:
@@ -127,6 +128,7 @@ def empirical_margin(values: Array, tail: GPD | None = None) -> EmpiricalMargin:
     )
 
 
+@without_advice()
 def fit_margin(
     x: Values, kind: str = "tail", *, quantile: float = 0.95, threshold: float | None = None
 ) -> Margin:

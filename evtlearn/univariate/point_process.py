@@ -12,6 +12,7 @@ from evtlearn.univariate.designs import make_designs, trend_removed, uses_covari
 from evtlearn.univariate.likelihood import MU, XI
 from evtlearn.univariate.lmoments import gpd_start
 from evtlearn.univariate.point_process_model import PointProcessModel
+from evtlearn.univariate.resolution import allow_for_rounding
 from evtlearn.univariate.threshold_fit import ThresholdFit
 from evtlearn.univariate.threshold_model import NO_RATE
 from evtlearn.univariate.threshold_sample import ThresholdSample, threshold_sample
@@ -31,6 +32,7 @@ def fit_point_process(
     block: int | str | None = None,
     years: float | None = None,
     where: Values = None,
+    resolution: float | None = None,
 ) -> ThresholdFit:
     r"""Estimate the GEV of the annual maximum from every exceedance of a threshold.
 
@@ -80,9 +82,10 @@ def fit_point_process(
         origin=float(sample.data.threshold.mean() + scale * expand(log_rate, shape)),
         scale=float(scale * np.exp(shape * log_rate)),
     )
+    model, notes = allow_for_rounding(model, resolution)
     start = model.start(shape)
     start[model.layout.slices[MU]] += slopes / model.scale
-    return sample.fit(model, start, [])
+    return sample.fit(model, start, notes)
 
 
 def _with_time_as_observed(sample: ThresholdSample, covariates: bool) -> ThresholdSample:

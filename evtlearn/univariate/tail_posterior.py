@@ -137,4 +137,13 @@ class TailPosterior(Posterior["TailFit"]):
             model.observed_distribution(self._thetas[part, None], conditions)
             for part in chunks(len(self._thetas), values.size, BATCH_VALUES)
         )
-        return np.hstack([law.logpdf(values)[:, ~np.isnan(values)].sum(axis=1) for law in laws])
+        terms = (_log_chance(law, values, model.resolution) for law in laws)
+        return np.hstack([each[:, ~np.isnan(values)].sum(axis=1) for each in terms])
+
+
+def _log_chance(law: Distribution, values: Array, resolution: float | None) -> Array:
+    """Return each value's log density, or the log probability of the interval that rounds to it."""
+    if not resolution:
+        return law.logpdf(values)
+    with np.errstate(divide="ignore"):
+        return np.log(law.sf(values - resolution / 2) - law.sf(values + resolution / 2))

@@ -341,6 +341,13 @@ def test_time_missing_from_the_season_is_not_made_up_by_another():
     assert many.iloc[0, 0] == approx(level(evt.fit_gpd(SUMMER_RAIN[~summer], 60)))
 
 
+def test_analyse_allows_for_coarse_rounding_by_itself():
+    x = pd.Series(np.round(rng(1).exponential(2, len(DAYS)) + 10), DAYS)
+    found, expected = evt.analyse(x, threshold=18), evt.fit_gpd(x, 18, run="3D", resolution=1)
+    assert_allclose(found.fit.params, expected.params)
+    assert not any("rounded" in text for text in found.warnings)
+
+
 def test_analyse_gives_the_levels_that_exist():
     found = evt.analyse(S, periods=[1, 10, 100])
     assert found.return_levels.index.tolist() == [10, 100]
