@@ -16,6 +16,7 @@ def row_years(record: Record, per_year: float | None) -> Array | None:
     years = record.durations[record.observed] / record.year_length if record.regular else None
     count, elapsed = int(record.observed.sum()), record.elapsed[record.observed]
     span = np.ptp(elapsed) / (days_in_year(record.calendar) * DAY)
+    record.doubt_step(1.9)
     if per_year is None:
         if years is not None:
             _doubt_gaps(record, years.sum(), span)
@@ -31,7 +32,7 @@ def row_years(record: Record, per_year: float | None) -> Array | None:
             f"dates span {span:.3g}. If they are only the peaks, pass years=, the length of the "
             "record. If they are one season or all of the record, leave per_year= out."
         )
-    elif years is not None and stated < 1.05 * years.sum():
+    elif years is not None and stated < 1.05 * years.sum() and record.observed.all():
         _doubt_gaps(record, stated, span)
     return np.full(count, 1 / per_year)
 

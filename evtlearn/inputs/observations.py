@@ -80,6 +80,14 @@ class Observations:
 
     def blocks_per_year(self) -> float:
         """Take the values as block extremes, and read how many make a year; 1 if nothing says."""
+        times = self.times
+        if times is not None and times.repeats and not times.pooled and self.values.ndim == 1:
+            rows = np.column_stack([times.clock, self.values])[self.observed]
+            if copies := len(rows) - len(np.unique(rows, axis=0)):
+                warn(
+                    f"{copies} value(s) repeat another with the same time, as where two records "
+                    "overlap, and were counted twice. Drop the copies, or pass per_year= to keep them."
+                )
         return labelled_blocks_per_year(self.labels, self.observed, self.attrs)
 
     def kind(self, per_year: float | None = None, years: float | None = None) -> str:
@@ -102,9 +110,10 @@ class Observations:
         if self.attrs.get("annual") or not count:
             return "maxima"
         times.require_known(self.observed)
-        seen, counts = np.unique(times.years[self.observed], return_counts=True)
+        once = np.unique(times.elapsed[self.observed], return_index=True)[1]
+        seen, counts = np.unique(times.years[self.observed][once], return_counts=True)
         # Water years can put two peaks in one calendar year, but then another has none.
-        return "maxima" if counts.max() <= 2 and count <= np.ptp(seen) + 2 else "record"
+        return "maxima" if counts.max() <= 2 and once.size <= np.ptp(seen) + 2 else "record"
 
     def take(self, rows: Array) -> "Observations":
         """Select some rows."""

@@ -55,13 +55,27 @@ class Record:
         went from hourly to ten-minute readings is judged by the hour, but a few sparse years in a
         daily record count as incomplete.
         """
+        return float(np.quantile(self._yearly_steps, 0.75, method="nearest"))
+
+    @cached_property
+    def _yearly_steps(self) -> Array:
         gaps = np.diff(self.elapsed)
         years = self.elapsed[:-1][gaps > 0] // int(YEAR)
         gaps = gaps[gaps > 0]
         if gaps.size == 0:
             raise DataError("The record needs at least two different times.")
-        yearly = np.split(gaps, np.flatnonzero(np.diff(years)) + 1)
-        return float(np.quantile([_usual_gap(g) for g in yearly], 0.75, method="nearest"))
+        return np.array([_usual_gap(g) for g in np.split(gaps, np.flatnonzero(np.diff(years)) + 1)])
+
+    def doubt_step(self, factor: float) -> None:
+        """Warn if some years were read this many times as often as the rest."""
+        finer = self._yearly_steps[self._yearly_steps * factor <= self.step]
+        if finer.size >= 2 and self.regular:
+            fine, coarse = (f"{step / (DAY / 24):.3g} h" for step in (np.median(finer), self.step))
+            warn(
+                f"The sampling step changes: {finer.size} years have a value every {fine}, and the "
+                f"rest every {coarse}. Closer readings catch higher peaks and more of them, which "
+                "looks like a trend. Keep one step throughout, or use only one part."
+            )
 
     @cached_property
     def regular(self) -> bool:
@@ -92,6 +106,11 @@ class Record:
             leap_day_closed = (closed & ((57 - seen) % 365 < waits - 1)).any()
             open_days -= (waits[closed] - max(self.step / DAY, 1)).sum() + leap_day_closed / 4
         open_days *= days_in_year(self.calendar) / 365.25
+        if (
+            self.calendar != GREGORIAN
+            and abs(self.season_length(self.season) / DAY - open_days) < 3
+        ):
+            return self.season_length(self.season)
         return open_days * DAY * (5 / 7 if self.weekdays_only else 1)
 
     @cached_property

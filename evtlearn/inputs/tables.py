@@ -29,7 +29,10 @@ def as_columns(data: Values) -> tuple[pd.DataFrame, bool]:
         # A pivot puts the variable's name above every station's.
         while data.columns.nlevels > 1 and data.columns.get_level_values(0).nunique() == 1:
             data = data.droplevel(0, axis=1)
-        return with_time_index(data.set_axis(data.columns.to_flat_index(), axis=1)), True
+        table = with_time_index(data.set_axis(data.columns.to_flat_index(), axis=1))
+        if _staggered(table):
+            table = joined({name: column.dropna() for name, column in table.items()})
+        return table, True
     if isinstance(data, Mapping):
         return with_time_index(joined(data)), True
     if isinstance(data, list | tuple) and data:
@@ -182,6 +185,17 @@ def complete_rows(frame: pd.DataFrame, fewest: int = 10) -> Array:
 def missing_note(count: int) -> list[str]:
     """Say how many incomplete rows were left out, if any were."""
     return [f"{count} row(s) with a missing value were left out."] if count else []
+
+
+def _staggered(table: pd.DataFrame) -> bool:
+    """Annual maxima that are dated by their own day fall in different rows of one table."""
+    if not table.columns.is_unique or len(table) > 500 * table.shape[1]:
+        return False
+    observed = table.notna().to_numpy()
+    if observed.all() or observed.sum(axis=0).min() < 5 or not (times := labels_of(table).times):
+        return False
+    once = all(np.unique(times.years[rows]).size == rows.sum() for rows in observed.T)
+    return once and not times.repeats and np.unique(times.years).size < len(table)
 
 
 def _with_index_columns(table: pd.DataFrame, index: pd.Index | None) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evtlearn._core.arrays import Array
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inputs.times import DAY, Times, month_start
 
 ABSENT = -1
@@ -49,6 +49,8 @@ def rows_by_time(wanted: Times, given: Times, name: str) -> Array | None:
     _require_one_naming(wanted, given, name)
     if cells.months == 12 and cells is theirs and not (wanted.anchored and ours.months == 12):
         _require_one_reading(wanted, given, name)
+    if cells.months == _A_DAY:
+        _doubt_offset(wanted, given)
     keys = _keys(given, cells)
     if not _distinct(keys, given):
         raise DataError(
@@ -72,6 +74,13 @@ def shared_keys(records: list[Times]) -> list[Array]:
                 "The series have different time steps, such as years and days, so their values "
                 "are not simultaneous. Resample them to one step first."
             )
+        if {each.months for each in cells} == {0, _A_DAY} and max(
+            t.clock.size for t in records
+        ) > 1.9 * min(t.clock.size for t in records):
+            warn(
+                "One series is daily and another has several values a day, so only the values with "
+                "the same stamp were paired. Resample them to one step first."
+            )
         return exact
     stamped_alike = all(np.isin(each, exact[0]).mean() > 0.5 for each in exact[1:])
     if not cells[0].months or (stamped_alike and cells[0].months < 1):
@@ -79,6 +88,7 @@ def shared_keys(records: list[Times]) -> list[Array]:
     model = max(range(len(records)), key=lambda k: (records[k].period, records[k].anchored))
     for times in records:
         _require_one_naming(records[model], times, "one series")
+        _doubt_offset(records[model], times)
     return [_keys(times, cells[model]) for times in records]
 
 
@@ -111,6 +121,24 @@ def _may_be_water_years(first: Times, second: Times) -> bool:
         # The end of a year lies in the year that names it, but the start of a water year does not.
         return own.start not in (0, 6) and int(dates.months[dates.known][0] % 12) == own.start
     return years.water_years
+
+
+def _doubt_offset(first: Times, second: Times) -> None:
+    """Warn if two records' days, or their years, overlap too little to be the same ones."""
+    ours, theirs = _cells(first), _cells(second)
+    if ours.months == theirs.months == _A_DAY:
+        hours = [np.median(each.clock[each.known] % DAY) * 24 / DAY for each in (first, second)]
+        if abs(hours[0] - hours[1]) > 12:
+            warn(
+                f"Daily values stamped at {hours[0]:g} h and at {hours[1]:g} h were matched by "
+                "date, though the nearest stamps are a day apart. If one is local midnight in "
+                "another zone, convert it; otherwise use .normalize() to confirm the dates."
+            )
+    elif first.stated and second.stated and ours.months == theirs.months and ours != theirs:
+        warn(
+            "The series' blocks start in different months, so they do not hold the same events. "
+            "Take their extremes with the same block= and start_month=."
+        )
 
 
 def _require_one_naming(first: Times, second: Times, name: str) -> None:

@@ -163,6 +163,7 @@ def _by_calendar(
 ) -> pd.DataFrame:
     calendar = calendar_blocks(block, start_month)
     record = source.record
+    record.doubt_step(4)
     season = record.season if months is None else as_months(months)
     if months is None and season != ALL_MONTHS and min_coverage > 0:
         warn(

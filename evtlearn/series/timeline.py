@@ -8,7 +8,7 @@ import numpy as np
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_count, check_number
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inputs.exposure import doubt_years, row_years
 from evtlearn.inputs.labels import Labels, labels_of
 from evtlearn.inputs.record import Record, record_of
@@ -62,6 +62,11 @@ class Timeline:
             apart = np.diff(self._times("run")[where]) > time_span(run, "run")
         elif self.given_years is None:
             check_count("run", run)
+            if self.record is not None and self.rows.size > 2 and not self.record.regular:
+                warn(
+                    f"The times are uneven, so run={run} counts rows, however far apart they are. "
+                    "Give a span such as run='3D'."
+                )
             apart = np.diff(self.position[where]) > int(run)
         else:
             raise DataError(

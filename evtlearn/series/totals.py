@@ -7,7 +7,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_count
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inputs.observations import observations
 from evtlearn.inputs.record import Record
 from evtlearn.inputs.times import DAY, time_span
@@ -56,6 +56,13 @@ def steps_in(window: int | str, record: Record) -> int:
     if steps < 0.99 or abs(steps - round(steps)) > min(0.002 * steps, 0.1):
         step = pd.Timedelta(record.step, "us")
         raise DataError(f"window={window!r} is not a whole number of the record's steps ({step}).")
+    if record.weekdays_only and record.step == DAY and round(steps) > 1:
+        if round(steps) % 7 == 0:
+            return round(steps) // 7 * 5
+        warn(
+            f"The record has no weekends, so window={window!r} was taken as {round(steps)} working "
+            f"days. Pass window={round(steps)} to confirm that, or whole weeks."
+        )
     return round(steps)
 
 
@@ -80,7 +87,8 @@ def broken_windows(record: Record, count: int) -> Array:
     if (gaps < 0.85 * record.step).any():
         raise DataError(
             "Running totals need evenly spaced times, but some are repeated or closer than the "
-            "usual step. Resample to one step first, as in series.resample('1h').sum(min_count=1)."
+            "usual step. Resample to the coarsest step first, as in "
+            "series.resample('3h').sum(min_count=1)."
         )
     breaks = np.concatenate([[0], np.cumsum(gaps > 1.15 * record.step)])
     return breaks != breaks[np.maximum(np.arange(breaks.size) - count + 1, 0)]

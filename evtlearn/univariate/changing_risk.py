@@ -13,6 +13,8 @@ from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference.fit import Fit, with_limits
 from evtlearn.inference.model import Quantities
+from evtlearn.inputs.labels import labels_of
+from evtlearn.inputs.tables import as_table
 from evtlearn.univariate.cautions import warn_if_below_zero
 from evtlearn.univariate.changing_levels import (
     averaged_levels,
@@ -176,6 +178,8 @@ class ChangingRisk(Fit[TailModel]):
         conditions = self._model.conditions(newdata)
         if years is None and newdata is None:
             raise DataError("Give the design life as years=, or a row for each year as newdata=.")
+        if years is None:
+            _doubt_yearly_rows(newdata)
         years = len(conditions.labels) if years is None else years
         check_positive("years", years)
         return conditions, years
@@ -216,3 +220,16 @@ class ChangingRisk(Fit[TailModel]):
                 "rests wholly on the model's form: do not read it as proof that it cannot happen."
             )
         return with_limits(table, convert(ends))
+
+
+def _doubt_yearly_rows(newdata: Any) -> None:
+    table = as_table(newdata, "newdata")
+    times = labels_of(table).times
+    if times is None or len(table) < 3:
+        return
+    span = float(np.nanmax(times.decimal_years) - np.nanmin(times.decimal_years))
+    if not 0.7 < span / (len(table) - 1) < 1.4 and span > 0:
+        warn(
+            f"Each of the {len(table)} rows of newdata was taken as a year of the design life, but "
+            f"their times span {span:.3g} years. Give the design life as years=."
+        )

@@ -10,7 +10,7 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Seed, Values, chunks
 from evtlearn._core.checks import as_floats, check_choice, check_count, check_fraction
 from evtlearn._core.display import Tabular
-from evtlearn.errors import DataError, FitError
+from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference.bootstrap import percentiles
 from evtlearn.inputs.joining import is_dated
 from evtlearn.inputs.observations import observations
@@ -120,12 +120,14 @@ def extremal_index(
                 f"The lengths differ: {x.values.size} values but {limits.size} thresholds."
             )
         data = exceedances_of(x, 0.0, lower)
+        _check_waits(data.at(limits.max() if not lower else limits.min()), method)
         rows = [_estimate(data.at(limit), *options) for limit in limits]
         table = pd.DataFrame(rows, index=pd.Index(limits, name="threshold"), columns=_COLUMNS)
         return ExtremalIndex(**dict(table.items()), threshold=limits.copy(), method=method)
 
     data = exceedances_of(x, threshold, lower)
     data.require_some()
+    _check_waits(data, method)
     row = dict(zip(_COLUMNS, _estimate(data, *options), strict=True))
     if np.isnan(row["estimate"]):
         raise FitError(
@@ -133,6 +135,17 @@ def extremal_index(
             f"{_FEWEST}. Use a less extreme threshold."
         )
     return ExtremalIndex(**row, threshold=np.nan if limits.ndim else float(limits), method=method)
+
+
+def _check_waits(data: Exceedances, method: str) -> None:
+    """The intervals method counts its waits in observed values, which must include quiet ones."""
+    position = data.timeline.position
+    scattered = np.mean(np.diff(position) > 1) > 0.02 and position.size < np.ptp(position) / 4
+    if method == "intervals" and (scattered or data.exceeds.all()):
+        warn(
+            "The quiet values seem to be left out, so the waits between exceedances are unknown. "
+            "Pass the whole record, or use method='runs' with a span such as run='3D'."
+        )
 
 
 def _estimate(

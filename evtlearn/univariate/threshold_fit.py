@@ -8,7 +8,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import check_fraction
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inference.model import Quantities
 from evtlearn.univariate.tail_fit import TailFit
 from evtlearn.univariate.tail_model import from_angle
@@ -99,6 +99,11 @@ class ThresholdFit(TailFit):
     def _beyond(self, p: Values, newdata: Any, mean: bool) -> tuple[Quantities, pd.Index]:
         check_fraction("p", p)
         model = self._model
+        if model.data.timeline.given_years is not None:
+            warn(
+                "With years= the values are only the peaks, so this is a quantile of one peak, not "
+                "of one observation. Fit the whole record, or leave years= out if peaks are meant."
+            )
         conditions, row, probability, index = self._grid(p, "p", newdata)
         variate = -(np.log1p(-probability) if model.sign > 0 else np.log(probability))
 

@@ -11,6 +11,7 @@ from scipy.special import pdtrc
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import check_choice, check_count, check_fraction, check_positive
 from evtlearn.errors import DataError, warn
+from evtlearn.inputs.exposure import seasonal_share
 from evtlearn.inputs.labels import labels_of
 from evtlearn.inputs.observations import value_label
 from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
@@ -113,6 +114,11 @@ def hazard_curve(
     sample = ranked_sample(table * signs, block, per_year)
     if (years := sample.timeline.years) is None:
         raise DataError(NO_RATE)
+    if (record := sample.timeline.record) is not None:
+        rarity = (
+            sample.uniform()[:2].min(axis=0) if kind == "and" else sample.uniform()[:2].max(axis=0)
+        )
+        years = years * seasonal_share(record, rarity > np.quantile(rarity, 0.99))
 
     # A fixed seed orders the ties, so that the curve is the same every time.
     smooth = np.column_stack(
