@@ -86,7 +86,8 @@ class Observations:
             if copies := len(rows) - len(np.unique(rows, axis=0)):
                 warn(
                     f"{copies} value(s) repeat another with the same time, as where two records "
-                    "overlap, and were counted twice. Drop the copies, or pass per_year= to keep them."
+                    "overlap, and were counted twice. Drop the copies, or pass per_year= to keep "
+                    "them."
                 )
         return labelled_blocks_per_year(self.labels, self.observed, self.attrs)
 
