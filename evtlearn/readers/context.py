@@ -32,6 +32,9 @@ class Parsed(NamedTuple):
         Columns that hold text, or that only name or number the rows.
     annual
         Whether the layout holds one maximum a year.
+    facts
+        What else the file states, for ``attrs``: the ``station``, the ``long_names`` of columns,
+        the ``start_month`` of its years; for a list of peaks, its ``threshold`` and ``years``.
     """
 
     layout: str
@@ -40,6 +43,7 @@ class Parsed(NamedTuple):
     units: dict[str, str]
     labels: dict[str, Any] | None = None
     annual: bool = False
+    facts: dict[str, Any] | None = None
 
 
 class Entry(NamedTuple):

@@ -120,6 +120,8 @@ def read_series(
     ]
     series = _finished(table[name], [name], log)
     series.attrs["units"] = parsed.units.get(name)
+    if long_name := series.attrs.pop("long_names", {}).get(name):
+        series.attrs["long_name"] = long_name
     return series
 
 
@@ -160,7 +162,7 @@ def _read(path: Path, options: Options, keep_yearly: bool) -> tuple[Parsed, pd.D
         "annual": parsed.annual,
         "file": path.name,
         "sha256": digest,
-    }
+    } | (parsed.facts or {})
     return parsed, table, log
 
 
