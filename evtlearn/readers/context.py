@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array
+from evtlearn.errors import DataError
 
 
 class Options(NamedTuple):
@@ -19,6 +20,14 @@ class Options(NamedTuple):
     encoding: str | None = None
     sheet: str | None = None
     max_megabytes: float = 500
+    select: Any = None
+    sep: Any = None
+    skip: int | None = None
+    date_format: str | None = None
+
+
+class NoValuesError(DataError):
+    """A file has no values, which among several files is no reason to stop."""
 
 
 class Parsed(NamedTuple):
@@ -35,6 +44,12 @@ class Parsed(NamedTuple):
     facts
         What else the file states, for ``attrs``: the ``station``, the ``long_names`` of columns,
         the ``start_month`` of its years; for a list of peaks, its ``threshold`` and ``years``.
+    leading
+        The columns that stand before the times, as the keys of a long table do.
+    doubtful
+        Columns of numbers that have something joined to them, each with an example.
+    selected
+        The names in ``select=`` that have been applied.
     """
 
     layout: str
@@ -44,6 +59,9 @@ class Parsed(NamedTuple):
     labels: dict[str, Any] | None = None
     annual: bool = False
     facts: dict[str, Any] | None = None
+    leading: tuple[str, ...] = ()
+    doubtful: dict[str, str] | None = None
+    selected: tuple[str, ...] = ()
 
 
 class Entry(NamedTuple):
@@ -63,6 +81,14 @@ class Log:
     def say(self, text: str, column: str | None = None, serious: bool = True) -> None:
         """Record a remark about one column, or about the whole file."""
         self.entries.append(Entry(text, column, serious))
+
+    def add(self, other: "Log", file: str) -> None:
+        """Take in the account of one file among several. Routine remarks are made once."""
+        for entry in other.entries:
+            if entry.serious:
+                self.entries.append(entry._replace(text=f"In {quoted(file)}: {entry.text}"))
+            elif entry not in self.entries:
+                self.entries.append(entry)
 
     def count(
         self, which: Array | int, text: str, column: str | None = None, serious: bool = True

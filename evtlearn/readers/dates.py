@@ -52,6 +52,16 @@ def month_number(name: str) -> float:
     return next(numbers, np.nan)
 
 
+def is_month(text: str) -> bool:
+    """Say whether some text is a month's name."""
+    return bool(re.fullmatch(_NAME, text, re.I))
+
+
+def has_month(text: str) -> bool:
+    """Say whether some text has a month's name in it."""
+    return bool(re.search(rf"(?<![^\W\d]){_NAME}", text, re.I))
+
+
 def from_parts(year: Array, month: Array | int = 1, day: Array | int = 1) -> Array:
     """Return the dates, with NaT for those that the calendar lacks."""
     year, month, day = np.broadcast_arrays(year, month, day)
@@ -140,7 +150,13 @@ def _days(texts: list[str], dayfirst: bool | None, log: Log) -> Array:
     texts = [re.sub(f"^{_WEEKDAY}|[t,_ ]+$", "", plain(text).lower()) for text in texts]
     parts = np.array([_parts(text) for text in texts])
     year, month, day, open_order, short_year = parts.T
+    unknown = (day == 0) & (open_order == 0) & (year > 0)
+    if unknown.any():
+        log.count(unknown, "date(s) with an unknown day or month were put on the first.")
+        month, day = np.where(unknown, np.maximum([month, day], 1), [month, day])
     if (undecided := open_order == 1).any():
+        if dayfirst is None and (short_year[undecided] == 1).all():
+            _require_year_last(parts[undecided], np.array(texts)[undecided])
         if dayfirst is None:
             dayfirst = _is_day_first(month[undecided], day[undecided], np.array(texts)[undecided])
         if dayfirst:
@@ -152,7 +168,8 @@ def _days(texts: list[str], dayfirst: bool | None, log: Log) -> Array:
         if min(np.sum(steps > 0), np.sum(steps < 0)) > 0:
             raise DataError(
                 f"its years have two digits, as in {quoted(texts[short.argmax()])}, and the dates "
-                "are not in order when so read. Save it with four-digit years."
+                "are not in order when so read. Give their spelling with date_format=, or write "
+                "four-digit years."
             )
         log.say(f"Two-digit years were read as {np.nanmin(year):.0f} to {np.nanmax(year):.0f}.")
     ends, written = np.array([_season_end(text) for text in texts]), sum(map(bool, texts))
@@ -178,6 +195,19 @@ def _require_no_swaps(times: Array, day: Array, as_text: Array) -> None:
         raise DataError(
             "its dates are out of order, and written one way up to the 12th and another way after. "
             "A spreadsheet has probably swapped days and months: go back to the original file."
+        )
+
+
+def _require_year_last(parts: Array, texts: Array) -> None:
+    """01/02/03 may start with its year, if the dates then exist and are in order."""
+    last, first, middle = parts.T[:3]
+    days = from_parts(first + np.where(first > date.today().year % 100, 1900, 2000), middle, last)
+    steps = np.diff(days).astype(float)
+    if not np.isnat(days).any() and ((steps > 0).all() or (steps < 0).all()):
+        mark = texts[0].strip("0123456789")[0]
+        raise DataError(
+            f"{quoted(texts[0])} could have its year first or last. Set dayfirst=True or "
+            f"dayfirst=False if it is last, and else date_format='%y{mark}%m{mark}%d'."
         )
 
 

@@ -3,17 +3,21 @@
 import io
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
-from evtlearn.readers.cells import COMMENT, SPACES, key_column, quote_dates, split
+from evtlearn.readers.cells import COMMENT, SPACES, key_column, quote_dates
 from evtlearn.readers.context import Log, Options, quoted
+from evtlearn.readers.date_formats import quote_formatted
 from evtlearn.readers.layout import Layout, find_layout
 from evtlearn.readers.numbers import as_numbers, decimal_mark, plain
+from evtlearn.readers.records import as_word, chosen_rows
+from evtlearn.readers.sections import require_no_headings
+from evtlearn.readers.separators import column_widths, with_plain_separator
 
 CUT_OFF = (
     "its last line is incomplete, so it seems cut off: download it again, or delete that line."
@@ -47,6 +51,20 @@ class Grid:
     log: Log
 
     @property
+    def selected_by(self) -> list[str]:
+        """The names in ``select=`` that are columns."""
+        return [name for name in self.options.select or {} if self.find(name)]
+
+    def selected(self) -> "Grid":
+        """Keep the rows that ``select=`` asks for."""
+        grid = self
+        for name in self.selected_by:
+            column = self.find(name)
+            rows = chosen_rows(grid.text(column).to_numpy(), column, self.options.select[name])
+            grid = replace(grid, cells=grid.cells[rows])
+        return grid
+
+    @property
     def names(self) -> list[str]:
         """The columns' names."""
         return list(self.cells.columns)
@@ -54,7 +72,8 @@ class Grid:
     def find(self, *wanted: str) -> str:
         """Return the first column with one of these names in any case or spacing, or ``""``."""
         known = {_folded(name): name for name in reversed(self.names)}
-        return next((known[name] for name in map(_folded, wanted) if name in known), "")
+        found = (name if name in self.cells else known.get(_folded(name)) for name in wanted)
+        return next(filter(None, found), "")
 
     def kind(self, name: str) -> str:
         """Say what a column's first rows hold."""
@@ -62,11 +81,11 @@ class Grid:
 
     def first_cell(self, name: str) -> str:
         """Return a column's first cell that is not empty, as it is written."""
-        return next(iter(self._first_cells(name)), "")
+        return next(iter(self.first_cells(name)), "")
 
     def sample(self, name: str, share: float = 0.9) -> Array:
         """Return a column's first values if this share are unsigned numbers, and else none."""
-        cells = self._first_cells(name)
+        cells = self.first_cells(name)
         unsigned = [cell.replace(",", ".") for cell in cells if _UNSIGNED.fullmatch(cell)]
         enough = self.kind(name) == "number" and len(unsigned) >= share * len(cells)
         return np.array(unsigned if enough else [], float)
@@ -80,10 +99,16 @@ class Grid:
         if short.any():
             raise DataError(
                 f"line {short.idxmax()} has too few cells, and with spaces between them it is not "
-                "clear which is absent. Write NA in the gaps, or save it as CSV."
+                "clear which is absent. Write NA in the gaps; or, if the columns are fixed, set "
+                f"sep= to their widths, {self._likely_widths()}."
             )
 
-    def _first_cells(self, name: str) -> list[str]:
+    def _likely_widths(self) -> str:
+        widths = column_widths(self.layout.lines)
+        return f"sep={widths}" if len(widths) >= len(self.names) else "such as sep=[4, 2, 2, 6]"
+
+    def first_cells(self, name: str) -> list[str]:
+        """Return those of a column's first cells that are not empty."""
         k = self.names.index(name)
         return [row[k] for row in self.layout.rows if k < len(row) and row[k]]
 
@@ -92,7 +117,7 @@ class Grid:
         if not name:
             return pd.Series("", self.cells.index, dtype=object)
         codes, distinct = pd.factorize(self.cells[name])
-        texts = [plain(cell) if isinstance(cell, str) else f"{cell:.15g}" for cell in distinct]
+        texts = [plain(cell) if isinstance(cell, str) else as_word(cell) for cell in distinct]
         return pd.Series(np.array([*texts, ""], object)[codes], self.cells.index, dtype=object)
 
     def numbers(self, name: str, counted: bool = True) -> Array:
@@ -103,15 +128,23 @@ class Grid:
 
 def read_grid(text: str, options: Options, log: Log) -> Grid:
     """Cut a text into cells."""
+    *skipped, text = text.split("\n", options.skip or 0)
+    if len(skipped) < (options.skip or 0) or not text.strip():
+        raise DataError(f"skip={options.skip} leaves nothing: give the lines above the header.")
+    text, separator = with_plain_separator("\n" * len(skipped) + text, options.sep)
     head = text[:_HEAD].split("\n")
     head = head if len(text) <= _HEAD or len(head) == 1 else head[:-1]
-    layout = find_layout(head, options.decimal, log)
+    layout = find_layout(head, separator, options, log)
     preamble = "".join(line + "\n" for line in head[: layout.start])
     unfinished = not text.endswith("\n")
     body = _without_footer(text[len(preamble) :], layout, unfinished, log)
+    preamble = "".join(line + "\n" for line in skipped) + preamble[len(skipped) :]
     if any(mark in body for mark in "#%!") or "//" in body:
+        require_no_headings(body, preamble, layout.start)
         body, comments = re.subn(f"(?m)^{COMMENT}.*", "", body)
         log.count(comments, "comment line(s) among the rows were skipped.", serious=False)
+    if (spelling := layout.date_format) and layout.separator in spelling + SPACES:
+        body = quote_formatted(body, spelling)
     if layout.separator == SPACES and any(" " in cell for row in layout.rows for cell in row):
         body = quote_dates(body)
 
@@ -137,7 +170,7 @@ def _require_no_rows_in_quotes(cells: pd.DataFrame, layout: Layout) -> None:
     """A note may run over several lines, but two stray quotation marks swallow the rows between."""
     for _, column in cells.select_dtypes(exclude="number").items():
         for line, cell in column[column.astype(str).str.contains("\n", na=False)].items():
-            if any(layout.is_data(split(part, layout.separator)) for part in cell.split("\n")[1:]):
+            if any(layout.is_data(layout.cut(part)) for part in cell.split("\n")[1:]):
                 raise DataError(
                     f"a quotation mark near line {line} is closed only in a later row: remove it."
                 )
@@ -145,7 +178,7 @@ def _require_no_rows_in_quotes(cells: pd.DataFrame, layout: Layout) -> None:
 
 def _without_footer(body: str, layout: Layout, unfinished: bool, log: Log) -> str:
     lines = body[-20_000:].split("\n")
-    rows = [split(line, layout.separator) for line in lines[-_LONGEST_FOOTER:]]
+    rows = [layout.cut(line) for line in lines[-_LONGEST_FOOTER:]]
     if unfinished and len(rows) > 2 and not re.match(COMMENT, lines[-1]):
         _require_whole(lines[-1], rows, layout, log)
     footer = 0
@@ -237,8 +270,8 @@ def _is_code(layout: Layout, k: int) -> bool:
 
 def _too_wide(line: int, found: int, expected: int) -> str:
     return (
-        f"line {line} has {found} cells where {expected} were expected. Mend it; numbers with a "
-        "decimal comma need quotes, or semicolons between them."
+        f"line {line} has {found} cells where {expected} were expected. If another table starts "
+        "there, save it as a file of its own. If not, mend the line: a decimal comma needs quotes."
     )
 
 

@@ -2,9 +2,8 @@
 
 import re
 
-from evtlearn.errors import DataError
 from evtlearn.readers.cells import SPACES, fits, key_column, kind_of
-from evtlearn.readers.context import Log
+from evtlearn.readers.context import Log, NoValuesError
 from evtlearn.readers.numbers import TRACE_WORDS
 
 #: Lines cut into cells, by their place in the file.
@@ -30,7 +29,10 @@ def first_row(rows: Rows, kinds: list[str], log: Log) -> int:
     """Return where the data begin. A mistyped first row is data, so that it is not lost unseen."""
     fitting = [k for k, row in rows.items() if fits(row, kinds)]
     if not fitting:
-        raise DataError("it has no rows of numbers: check that it is the data, and is complete.")
+        raise NoValuesError(
+            "it has no rows of numbers: check that it is the data, and is complete. An unusual "
+            "table needs sep= or date_format=."
+        )
     if titles := _count_titles(rows, fitting, kinds):
         log.count(titles, f"line(s) above the header were skipped, from line {fitting[0] + 1}.")
     start = fitting[titles]
@@ -99,6 +101,8 @@ def names_and_units(
     filled = sum(map(bool, kinds))
 
     def could_name(row: list[str]) -> bool:
+        if separator == SPACES and len(row) > 1 and kind_of(row[0]) == "number" and row[1] in "-=:":
+            return False  # a legend, such as "5 - missing value"
         return sum(map(bool, row)) + (not row[0]) >= min(filled, 2)
 
     def is_units(row: list[str]) -> bool:

@@ -1,12 +1,14 @@
-"""Find, from a file's first lines, what separates its cells and where its table begins."""
+"""Find, from a file's first lines, where its table begins and what its columns hold."""
 
 import re
 from collections import Counter
 from typing import NamedTuple
 
-from evtlearn.readers.cells import COMMENT, ONE_COLUMN, SPACES, fits, kind_of, split
-from evtlearn.readers.context import Log
+from evtlearn.readers.cells import COMMENT, SPACES, fits, kind_of, split
+from evtlearn.readers.context import Log, Options
+from evtlearn.readers.date_formats import in_usual_spelling, settled_format
 from evtlearn.readers.header import first_row, has_row_names, names_and_units
+from evtlearn.readers.separators import find_separator
 
 _SAMPLE_LINES = 300
 
@@ -22,8 +24,10 @@ class Layout(NamedTuple):
         What each column holds: ``"date"``, ``"clock"``, ``"number"``, ``"text"``, or ``""``.
     names, units
         Empty if the file has no such row.
-    rows
-        The first rows of data.
+    rows, lines
+        The first rows of data, and their text.
+    date_format
+        The dates' spelling, if it is not a usual one.
     """
 
     separator: str
@@ -32,16 +36,24 @@ class Layout(NamedTuple):
     names: list[str]
     units: list[str]
     rows: list[list[str]]
+    lines: list[str]
+    date_format: str | None
+
+    def cut(self, line: str) -> list[str]:
+        """Cut a line into cells, as the first rows were."""
+        return split(in_usual_spelling(line, self.date_format), self.separator)
 
     def is_data(self, row: list[str]) -> bool:
         """Say whether a row could belong to the table."""
         return fits(row, self.kinds)
 
 
-def find_layout(lines: list[str], decimal: str | None, log: Log) -> Layout:
+def find_layout(lines: list[str], separator: str | None, options: Options, log: Log) -> Layout:
     """Study the first lines of a file."""
     sample = _sample(lines)
-    separator = _separator(list(sample.values()), decimal)
+    spelling = settled_format(list(sample.values()), options.date_format)
+    sample = {k: in_usual_spelling(line, spelling) for k, line in sample.items()}
+    separator = separator or find_separator(list(sample.values()), options.decimal)
     rows = {k: split(line, separator) for k, line in sample.items()}
     kinds = _column_kinds(list(rows.values()))
     start = first_row(rows, kinds, log)
@@ -50,7 +62,8 @@ def find_layout(lines: list[str], decimal: str | None, log: Log) -> Layout:
         for line in lines[:start]
     ]
     above = [row for row in above if re.search(r"\w", "".join(row))]
-    data = [row for k, row in rows.items() if k >= start and fits(row, kinds)]
+    fitting = [k for k, row in rows.items() if k >= start and fits(row, kinds)]
+    data = [rows[k] for k in fitting]
     one_short = above and len(above[-1]) == len(kinds) - 1 and all(above[-1])
     if one_short and has_row_names(lines[start], data, separator):
         above[-1].insert(0, "row")
@@ -58,7 +71,9 @@ def find_layout(lines: list[str], decimal: str | None, log: Log) -> Layout:
     # NDBC's files of 2000 name this column from January, but fill it only later in the year.
     if separator == SPACES and names[len(kinds) :] == ["TIDE"]:
         kinds.append("")
-    return Layout(separator, start, kinds, names, units, data)
+    return Layout(
+        separator, start, kinds, names, units, data, [lines[k] for k in fitting], spelling
+    )
 
 
 def _sample(lines: list[str]) -> dict[int, str]:
@@ -71,38 +86,6 @@ def _sample(lines: list[str]) -> dict[int, str]:
             if with_digits == _SAMPLE_LINES:
                 break
     return sample
-
-
-def _separator(lines: list[str], decimal: str | None) -> str:
-    """Choose the separator that brings out the most numbers and dates."""
-
-    def score(separator: str) -> float:
-        total = 0
-        for line in lines[-60:]:
-            kinds = [kind_of(cell) for cell in split(line, separator)]
-            found = kinds.count("number") + kinds.count("date")
-            prose = separator == SPACES and kinds.count("text") > found
-            total += found * (not prose and (len(kinds) > 1 or separator == ONE_COLUMN))
-        return total * (0.75 if separator == SPACES else 1)
-
-    best = max(("\t", ";", ",", "|", ONE_COLUMN, SPACES), key=score)
-    return ONE_COLUMN if best == "," and _bare_decimal_commas(lines, decimal) else best
-
-
-def _bare_decimal_commas(lines: list[str], decimal: str | None) -> bool:
-    """Tell a column such as 3,87 from years and whole numbers such as 1950,87."""
-    bare = [bool(re.fullmatch(r"\s*[-+]?\d+(,\d+)?\s*", line)) for line in lines]
-    start = bare.index(True) if any(bare) else 0
-    if sum(bare) < 0.8 * (len(lines) - start) or (start and "," in lines[start - 1]):
-        return False
-    firsts = [int(line.split(",")[0]) for line, keep in zip(lines, bare, strict=True) if keep]
-    if decimal == "," or sum("," in line for line in lines[start:]) < 0.9 * len(firsts):
-        return True
-    low, high = min(firsts), max(firsts)
-    ordered = firsts in (sorted(firsts), sorted(firsts, reverse=True))
-    distinct = len(set(firsts)) == len(firsts) > 4
-    years = (ordered and 1000 <= low <= high < 2500) or (distinct and 1700 < low < high < 2200)
-    return not (years or firsts == list(range(low, low + max(len(firsts), 5))))
 
 
 def _column_kinds(rows: list[list[str]]) -> list[str]:

@@ -1,42 +1,52 @@
 """Read a table that follows no agency's layout."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
-from evtlearn.readers.cells import SPACES, kind_of
-from evtlearn.readers.context import Parsed, quoted
+from evtlearn.readers import fields
+from evtlearn.readers.cells import SPACES, key_column, kind_of
+from evtlearn.readers.context import NoValuesError, Parsed, quoted
 from evtlearn.readers.counted_times import UNIX_NAME
 from evtlearn.readers.grid import Grid
 from evtlearn.readers.numbers import TRACE_WORDS
+from evtlearn.readers.records import STATION, is_label_name
 from evtlearn.readers.screening import without_codes
+from evtlearn.readers.sections import require_no_data_above, require_no_marker, require_one_part
 from evtlearn.readers.times import find_times, require_times
 from evtlearn.readers.unfolding import Fold, find_fold, unfolded
 
-_ID = "[ _.]?(id|no|nr|number|name|code)"
-_STATION = rf"(stations?|stn|sta|site)({_ID})?|(gauge|climate){_ID}"
-#: The names of columns that tell one record from another.
-RECORD = re.compile(rf"{_STATION}|units?|variable|parameter|element", re.I)
-_LABEL = re.compile(rf"(.*[ _.])?(flag|qc|quality|code|id)|rank|{_STATION}", re.I)
+_LABEL = re.compile(rf"(.*[ _.])?(flag|qc|quality|code|id)|rank|{STATION}", re.I)
+_NAME = re.compile(r"((station|site|stn)[ _.]?)?name", re.I)
+_TITLE = re.compile(rf"(?im)^\W*({STATION})\"?\s*[:=,;\t][\s,;:\"]*([^\n;\t\"]*[^\s,;\"])")
 _COUNTER = re.compile(r"(.*[ _.])?(no|nr|number|index|row|#)|record", re.I)
 
 
 def read_plain(grid: Grid, keep_yearly: bool) -> Parsed:
-    """Tell the times, the measurements and the labels apart."""
+    """Tell the times, the measurements and the labels apart, and check that nothing is left."""
+    above = [""] * (skip := grid.options.skip or 0) + grid.preamble.split("\n")[skip:]
+    require_no_data_above(above, grid.layout.separator, "".join(grid.layout.lines[:1]))
+    fields.require_aligned(grid)
+    fields.require_even_rows(grid)
     times, used = find_times(grid)
-    columns, labels = {}, {}
-    for name in grid.names:
-        if name in used:
-            continue
-        if _holds_numbers(grid, name):
-            columns[name] = grid.numbers(name)
-        elif grid.cells[name].notna().any():
-            labels[name] = grid.text(name).to_numpy()
+    if times is None:
+        require_no_marker(grid.cells.iloc[:, key_column(grid.layout.kinds)])
+    else:
+        fields.require_whole_dates(grid, used[0])
+        require_one_part(grid.cells[times.isna()], grid.preamble)
+    columns, labels, doubtful = _sorted_columns(grid, used)
+    if times is None and grid.options.time is None:
+        fields.require_no_lost_dates(grid, columns, list(labels))
     if not columns:
-        raise DataError("it has no column of values: check that it is the data, and is complete.")
+        for name, cell in doubtful.items():
+            raise DataError(fields.joined_fields(name, cell))
+        raise NoValuesError(
+            "it has no column of values: check that it is the data, and is complete."
+        )
     fold = find_fold([name for name in grid.names if name not in used], times, keep_yearly)
     folded = fold.names if fold else []
     if grid.layout.separator == SPACES and len(columns) > 1:
@@ -46,12 +56,25 @@ def read_plain(grid: Grid, keep_yearly: bool) -> Parsed:
     columns |= {name: grid.numbers(name) for name in folded if name not in columns}
     aside = [n for n, v in columns.items() if n not in folded and _only_labels(n, v, grid.named)]
     if 0 < len(aside) < len(columns):
-        listed = ", ".join(map(quoted, aside))
-        grid.log.say(f"Taken as labels, not measurements: {listed}.", serious=False)
         labels |= {name: columns.pop(name) for name in aside}
+    elif aside and not grid.named and len(grid.names) > 1:
+        fields.require_varying(columns)
+    if labels:
+        listed = ", ".join(map(quoted, labels))
+        grid.log.say(f"Taken as labels, not measurements: {listed}.", serious=False)
     if times is not None:
         require_times(grid, times, columns, used)
-    parsed = Parsed("table", times, columns, units_of(grid), labels)
+    first = min(map(grid.names.index, used or columns))
+    parsed = Parsed(
+        "table",
+        times,
+        columns,
+        units_of(grid),
+        labels,
+        facts=_station(grid, labels),
+        leading=tuple(grid.names[:first]),
+        doubtful=doubtful,
+    )
     return unfolded(parsed, fold, grid) if fold else parsed
 
 
@@ -61,6 +84,47 @@ def units_of(grid: Grid) -> dict[str, str]:
     if len(grid.layout.units) == len(grid.names):
         units |= {n: unit for n, unit in zip(grid.names, grid.layout.units, strict=True) if unit}
     return units
+
+
+def _sorted_columns(
+    grid: Grid, used: list[str]
+) -> tuple[dict[str, Array], dict[str, Array], dict[str, str]]:
+    """Return the columns of numbers, those of text, and an example from each that mixes both."""
+    columns, labels, doubtful = {}, {}, {}
+    chosen = [grid.find(name) for name in grid.selected_by]
+    for name in grid.names:
+        if name in used and name not in chosen:
+            continue
+        if name not in chosen and _holds_numbers(grid, name):
+            fields.require_whole_numbers(grid, name)
+            columns[name] = grid.numbers(name)
+            continue
+        if (
+            name not in chosen
+            and not is_label_name(name)
+            and fields.holds_joined_fields(grid, name)
+        ):
+            doubtful[name] = grid.first_cell(name)
+            with suppress(DataError):
+                columns[name] = grid.numbers(name)
+        if name not in columns and grid.cells[name].notna().any():
+            labels[name] = grid.text(name).to_numpy()
+    return columns, labels, doubtful
+
+
+def _station(grid: Grid, labels: dict[str, Array]) -> dict[str, str]:
+    """Find the station in a column that never changes, or in a title."""
+    for name in sorted(labels, key=lambda name: not _NAME.fullmatch(name)):
+        about_it = _NAME.fullmatch(name) or re.fullmatch(STATION, name, re.I)
+        if about_it and len(distinct := set(grid.text(name).unique()) - {""}) == 1:
+            return {"station": distinct.pop()}
+    titles = [
+        line
+        for line in grid.preamble.split("\n")
+        if grid.layout.cut(line.lstrip("# ")) != grid.layout.names
+    ]
+    stated = list(dict.fromkeys(found[-1] for found in _TITLE.findall("\n".join(titles))))
+    return {"station": ", ".join(stated)} if stated else {}
 
 
 def _short_rows(grid: Grid, fold: Fold | None) -> pd.Series:
@@ -81,8 +145,11 @@ def _holds_numbers(grid: Grid, name: str) -> bool:
 
 def _only_labels(name: str, values: Array, named: bool) -> bool:
     """A flag, a row number or a station's constant position is not a measurement."""
-    if _LABEL.fullmatch(name) or UNIX_NAME.fullmatch(name):
+    if UNIX_NAME.fullmatch(name):
         return True
+    if _LABEL.fullmatch(name):
+        # A column of measurements may be headed by its station.
+        return not (values % 1 > 0).any() or np.unique(values).size <= max(values.size / 2, 1)
     # Nitric oxide is NO, and a drought has an index, so such a name is not enough.
     if _COUNTER.fullmatch(name) and np.nansum(values % 1) == 0:
         known = values[~np.isnan(values)]

@@ -1,28 +1,23 @@
 """`read_series` and `read_table`."""
 
-import hashlib
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.checks import check_choice
 from evtlearn.errors import DataError, warn
-from evtlearn.readers import agencies
 from evtlearn.readers.context import Log, Options, Parsed, quoted
-from evtlearn.readers.grid import read_grid
-from evtlearn.readers.plain_table import RECORD, read_plain
-from evtlearn.readers.screening import flag_stray_times, flag_suspects, in_order, without_listed
-from evtlearn.readers.source import as_text, file_bytes
+from evtlearn.readers.fields import joined_fields
+from evtlearn.readers.parsing import Paths, as_paths, checked, find_column, name_of, naming, parse
+from evtlearn.readers.records import EVERY, as_words, require_one_record, rows_of
+from evtlearn.readers.screening import flag_stray_times, flag_suspects, in_order, without_codes
 from evtlearn.readers.unfolding import UNFOLDED
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: Paths,
     *,
     time: str | Sequence[str] | None = None,
     dayfirst: bool | None = None,
@@ -31,8 +26,12 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     max_megabytes: float = 500,
+    select: Mapping[str, Any] | None = None,
+    sep: str | Sequence[int] | None = None,
+    skip: int | None = None,
+    date_format: str | None = None,
 ) -> pd.DataFrame:
-    r"""Read every column of a CSV, text or Excel file, or of a weather or river agency's file.
+    r"""Read every column of a CSV, text, Excel, Parquet or netCDF file, or of an agency's.
 
     The layout is found from the content. The options are needed only where a file is ambiguous,
     and the error then names the one to set. Whatever was dropped, changed or doubted is counted in
@@ -41,7 +40,8 @@ def read_table(
     Parameters
     ----------
     path
-        The file, which may be compressed with gzip or zip.
+        The file, which may be compressed with gzip or zip. A list of files, a pattern such as
+        ``"rain_*.csv"``, or a zip of several is read as one record.
     time : str or list of str, optional
         The column, or columns, that hold the dates or Unix times. An empty list reads the values
         without dates.
@@ -56,13 +56,22 @@ def read_table(
     sheet : str, optional
     max_megabytes : float
         Larger files are refused. A century of ten-minute values takes about 130 MB.
+    select : dict, optional
+        The rows to keep, as in ``{"station": "A"}``. A value may be a list, or ``"*"`` for all.
+    sep : str or list of int, optional
+        What separates the cells, or the widths of fixed columns.
+    skip : int, optional
+        The number of lines above the header, or above the data if there is no header.
+    date_format : str, optional
+        The dates' spelling in the codes of ``strptime``, such as ``"%d.%m.%Y %H:%M"``.
 
     Returns
     -------
     DataFrame
         In time order, with gaps as NaN. Times keep the file's own clock, with no zone, and a year
         alone is its 1 January. A file with no dates keeps its order. ``attrs`` holds the
-        ``summary`` (a list of sentences), ``units``, ``layout``, ``file`` and ``sha256``.
+        ``summary`` (a list of sentences), ``units``, ``layout``, ``file`` and ``sha256``, and the
+        ``station`` if the file names it.
 
     Examples
     --------
@@ -75,14 +84,28 @@ def read_table(
     2001-01-13    0.0  12.0
     2001-01-14    3.5   7.0
     """
-    options = Options(time, dayfirst, decimal, missing, encoding, sheet, max_megabytes)
-    with _naming(path):
-        parsed, table, log = _read(Path(path), options, keep_yearly=True)
-    return _finished(table, list(parsed.columns), log)
+    options = Options(
+        time,
+        dayfirst,
+        decimal,
+        missing,
+        encoding,
+        sheet,
+        max_megabytes,
+        select,
+        sep,
+        skip,
+        date_format,
+    )
+    parsed, log, origin = _read(path, options, keep_yearly=True)
+    for name, cell in (parsed.doubtful or {}).items():
+        if name not in parsed.columns:
+            log.say(f"Cells such as {quoted(cell)} were kept as text.", name)
+    return _finished(_table(parsed, log, origin), list(parsed.columns), log)
 
 
 def read_series(
-    path: str | os.PathLike[str],
+    path: Paths,
     column: str | None = None,
     *,
     time: str | Sequence[str] | None = None,
@@ -92,6 +115,10 @@ def read_series(
     encoding: str | None = None,
     sheet: str | None = None,
     max_megabytes: float = 500,
+    select: Mapping[str, Any] | None = None,
+    sep: str | Sequence[int] | None = None,
+    skip: int | None = None,
+    date_format: str | None = None,
 ) -> pd.Series:
     r"""Read one column of a file, as `read_table` reads them all.
 
@@ -110,11 +137,81 @@ def read_series(
     >>> flow.index.year.tolist(), flow.tolist(), flow.attrs["units"]
     ([1990, 1991], [412.0, 388.0], 'm3/s')
     """
-    options = Options(time, dayfirst, decimal, missing, encoding, sheet, max_megabytes)
-    with _naming(path):
-        parsed, table, log = _read(Path(path), options, keep_yearly=column not in (None, UNFOLDED))
-        name = _chosen(parsed, table, column)
-        _require_one_record(parsed, table, log)
+    options = Options(
+        time,
+        dayfirst,
+        decimal,
+        missing,
+        encoding,
+        sheet,
+        max_megabytes,
+        select,
+        sep,
+        skip,
+        date_format,
+    )
+    parsed, log, origin = _read(path, options, keep_yearly=column not in (None, UNFOLDED))
+    with naming(f"Cannot read {origin['file']}: "):
+        return _series(parsed, _chosen(parsed, column), _joined_by(parsed, select), log, origin)
+
+
+def read_each(
+    path: Paths, by: str | None, column: str | None = None, **given: Any
+) -> dict[str, Callable[[], pd.Series]]:
+    """Read a file once, and return a way to take out each record that it holds.
+
+    The records are the values of the column `by`, or with None the columns of measurements.
+    """
+    options = checked(Options(**given))
+    select = options.select if by is None else {by: EVERY} | options.select
+    yearly = by is None or column not in (None, UNFOLDED)
+    parsed, log, origin = _read(path, options._replace(select=select), yearly)
+
+    def record(part: Parsed, name: str, station: str | None) -> pd.Series:
+        own = Log(list(log.entries))
+        if station is not None:
+            part = part._replace(facts=(part.facts or {}) | {"station": station})
+            if part.layout == "table" and options.missing is None and name in part.columns:
+                # A code for one station may lie among the values of another.
+                values = without_codes(part.columns[name], name, None, own)
+                part = part._replace(columns=part.columns | {name: values})
+        with naming(f"Cannot read {origin['file']}: "):
+            return _series(part, _chosen(part, name), _joined_by(part, options.select), own, origin)
+
+    if by is None:
+        return {name: partial(record, parsed, name, None) for name in parsed.columns}
+    with naming(f"Cannot read {origin['file']}: "):
+        name = _chosen(parsed, column)
+    every = parsed.columns | (parsed.labels or {})
+    words = pd.Series(as_words(np.asarray(every[find_column(every, by)])))
+    groups = words.groupby(words, sort=False).indices
+    return {key: partial(record, rows_of(parsed, groups[key]), name, key) for key in words.unique()}
+
+
+def _read(path: Any, options: Options, keep_yearly: bool) -> tuple[Parsed, Log, dict[str, str]]:
+    paths, log = as_paths(path), Log()
+    with naming(f"Cannot read {name_of(paths)}: "):
+        parsed, digest = parse(paths, checked(options), log, keep_yearly)
+    return parsed, log, {"file": name_of(paths), "sha256": digest}
+
+
+def _table(parsed: Parsed, log: Log, origin: dict[str, str]) -> pd.DataFrame:
+    index = None if parsed.times is None else parsed.times.as_unit("us").rename("time")
+    table = in_order(pd.DataFrame(parsed.columns | (parsed.labels or {}), index), log)
+    flag_stray_times(table.index, log)
+    units = {name: unit for name, unit in parsed.units.items() if name in parsed.columns}
+    table.attrs = {"units": units, "layout": parsed.layout, "annual": parsed.annual}
+    table.attrs |= origin | (parsed.facts or {})
+    return table
+
+
+def _series(
+    parsed: Parsed, name: str, joined: list[str], log: Log, origin: dict[str, str]
+) -> pd.Series:
+    require_one_record(parsed, name, joined)
+    if others := [other for other in parsed.columns if other != name]:
+        log.say(f"Not read: {_listed(others)}.", serious=False)
+    table = _table(parsed, log, origin)
     log.entries = [
         entry._replace(column=None) for entry in log.entries if entry.column in (None, name)
     ]
@@ -125,63 +222,35 @@ def read_series(
     return series
 
 
-@contextmanager
-def _naming(path: Any) -> Iterator[None]:
-    if not isinstance(path, str | os.PathLike):
-        raise DataError(f"Give the path of a file, not a {type(path).__name__}.")
-    try:
-        yield
-    except (DataError, OSError) as error:
-        cause = f"{error.strerror}." if isinstance(error, OSError) else error
-        raise DataError(f"Cannot read {Path(path).name or path}: {cause}") from None
+def _joined_by(parsed: Parsed, select: Mapping[str, Any] | None) -> list[str]:
+    """Name the columns of which the user has chosen several values."""
+    every = parsed.columns | (parsed.labels or {})
+    found = filter(None, (find_column(every, str(name)) for name in select or {}))
+    return [name for name in found if pd.unique(np.asarray(every[name])).size > 1]
 
 
-def _read(path: Path, options: Options, keep_yearly: bool) -> tuple[Parsed, pd.DataFrame, Log]:
-    check_choice("decimal", options.decimal, (None, ".", ","))
-    check_choice("dayfirst", options.dayfirst, (None, True, False))
-    if options.missing is not None:
-        listed = [options.missing] if np.ndim(options.missing) == 0 else list(options.missing)
-        options = options._replace(missing=listed)
-    log, content = Log(), file_bytes(path.expanduser(), options)
-    digest, text = hashlib.sha256(content).hexdigest(), as_text(content, options, log)
-    del content
-    parsed = agencies.read_fixed_width(text, log)
-    if parsed is None:
-        grid = read_grid(text, options, log)
-        del text
-        parsed = agencies.read_recognised(grid) or read_plain(grid, keep_yearly)
-    if parsed.layout != "table" and options.missing:
-        columns = {n: without_listed(v, n, options.missing, log) for n, v in parsed.columns.items()}
-        parsed = parsed._replace(columns=columns)
-    index = None if parsed.times is None else parsed.times.as_unit("us").rename("time")
-    table = in_order(pd.DataFrame(parsed.columns | (parsed.labels or {}), index), log)
-    flag_stray_times(table.index, log)
-    table.attrs = {
-        "units": {name: unit for name, unit in parsed.units.items() if name in parsed.columns},
-        "layout": parsed.layout,
-        "annual": parsed.annual,
-        "file": path.name,
-        "sha256": digest,
-    } | (parsed.facts or {})
-    return parsed, table, log
-
-
-def _chosen(parsed: Parsed, table: pd.DataFrame, column: str | None) -> str:
-    numeric = [name for name in table if table[name].dtype == float]
-    filled = [name for name in parsed.columns if table[name].notna().any()]
+def _chosen(parsed: Parsed, column: str | None) -> str:
+    every = parsed.columns | (parsed.labels or {})
+    numeric = [name for name, cells in every.items() if np.asarray(cells).dtype == float]
+    filled = [name for name, values in parsed.columns.items() if not np.isnan(values).all()]
     if not filled:
         raise DataError("all of its values are missing: check that it is the right file.")
+    for name, cell in (parsed.doubtful or {}).items():
+        if name in filled and column is None and len(filled) == 1:
+            raise DataError(
+                f"its values have marks joined to them, as in {quoted(cell)}, which may hold "
+                f"digits too. If the marks are only letters, set column={name!r} to drop them."
+            )
+        if name not in filled and column in (None, name):
+            passing = f" To pass over it, set column= to one of {_listed(filled)}."
+            raise DataError(joined_fields(name, cell) + passing)
     if column is None and len(filled) == 1:
         return filled[0]
     wanted = str(column).strip().lower()
     for matches in (
         [name for name in numeric if name == column],
         [name for name in numeric if name.lower() == wanted],
-        [
-            name
-            for name in numeric
-            if name.lower().replace("[", "(").split("(")[0].strip() == wanted
-        ],
+        [n for n in numeric if n.lower().replace("[", "(").split("(")[0].strip() == wanted],
     ):
         if len(matches) == 1:
             return matches[0]
@@ -190,24 +259,11 @@ def _chosen(parsed: Parsed, table: pd.DataFrame, column: str | None) -> str:
         if column is None
         else f"it has no values called {quoted(column)}"
     )
-    listed = ", ".join(map(quoted, filled[:30])) + (", …" if len(filled) > 30 else "")
-    raise DataError(f"{cause}. Set column= to one of {listed}.")
+    raise DataError(f"{cause}. Set column= to one of {_listed(filled)}.")
 
 
-def _require_one_record(parsed: Parsed, table: pd.DataFrame, log: Log) -> None:
-    labels = list(parsed.labels or {})
-    stations = [name for name in labels if RECORD.fullmatch(name) and table[name].nunique() > 1]
-    repeats = 0 if parsed.times is None else np.sum(np.diff(table.index.asi8) == 0)
-    if repeats and (stations or (len(table) > 3 and repeats > len(table) / 5)):
-        varying = stations or [name for name in labels if table[name].nunique() > 1]
-        told = f", told apart by {quoted(varying[0])}" if varying else ""
-        raise DataError(
-            f"its times repeat, so it seems to hold several records{told}. Keep one of them in the "
-            "file, or name all the time columns with time=, or select rows from read_table."
-        )
-    for name in stations:
-        said = f"records, told apart by {quoted(name)}, were joined into one series."
-        log.count(table[name].nunique(), said)
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(quoted, names[:30])) + (", …" if len(names) > 30 else "")
 
 
 def _finished(data: Any, measured: list[str], log: Log) -> Any:

@@ -99,6 +99,11 @@ def from_parts(grid: Grid, parts: Parts) -> pd.DatetimeIndex:
                 f"{quoted(name)} seems to hold days of the month, but no month was found. List the "
                 "year, month and day in time=, or call a day of the year 'doy'."
             )
+    elif grid.options.time is None and _has_days_as_decimals(year):
+        raise DataError(
+            f"the fractions in {quoted(parts['year'])} could count days. Set date_format='%Y.%j' "
+            f"if they do, and time={parts['year']!r} if they are parts of a year."
+        )
     elif _has_months_as_decimals(year):
         grid.log.say(f"In {quoted(parts['year'])}, a number such as 2001.02 was read as February.")
         return pd.DatetimeIndex(dates.from_parts(np.floor(year), np.round(year % 1 * 100)))
@@ -171,6 +176,14 @@ def _months(grid: Grid, name: str) -> Array:
 def _has_months_as_decimals(year: Array) -> bool:
     hundredths = np.unique(np.round(year[~np.isnan(year)] % 1 * 100, 6))
     return hundredths.size > 2 and bool(np.isin(hundredths, np.arange(1, 13)).all())
+
+
+def _has_days_as_decimals(year: Array) -> bool:
+    days = np.round(year[~np.isnan(year)] % 1 * 1000, 4)
+    counted = np.isin(days, np.arange(1, 367)).all() and (days % 10).any()
+    return bool(
+        counted and np.unique(days).size > 1 and not np.isin(days, (42, 125, 208, 292)).all()
+    )
 
 
 def _unnamed_parts(grid: Grid, names: list[str]) -> Parts:

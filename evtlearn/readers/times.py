@@ -8,6 +8,7 @@ import pandas as pd
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
 from evtlearn.readers import dates
+from evtlearn.readers.cells import SPACES
 from evtlearn.readers.context import quoted
 from evtlearn.readers.counted_times import (
     holds_counts,
@@ -15,6 +16,8 @@ from evtlearn.readers.counted_times import (
     is_time_name,
     read_numbers,
 )
+from evtlearn.readers.date_formats import EXAMPLE, from_format, pattern_of
+from evtlearn.readers.fields import unread_date
 from evtlearn.readers.grid import CUT_OFF, Grid
 from evtlearn.readers.time_parts import calendar_parts, from_parts, named_parts, time_of_day
 
@@ -42,6 +45,15 @@ def find_times(grid: Grid) -> tuple[pd.DatetimeIndex | None, list[str]]:
     else:
         _require_no_lost_times(grid, candidates)
         return None, []
+    if grid.options.time is not None:
+        # After a date, the listed columns of numbers are its hour, minute and second.
+        rest = [
+            n for n in candidates if n not in (*used, *parts.values()) and grid.kind(n) == "number"
+        ]
+        if grid.kind(used[0]) == "date" or holds_digit_dates(grid, used[0]):
+            parts |= dict(
+                zip((p for p in ("hour", "minute", "second") if p not in parts), rest, strict=False)
+            )
     if not (times[:2000] > times[:2000].normalize()).any():
         since_midnight, clocks = time_of_day(grid, [n for n in candidates if n not in used], parts)
         times, used = times + since_midnight if clocks else times, used + clocks
@@ -58,6 +70,15 @@ def find_times(grid: Grid) -> tuple[pd.DatetimeIndex | None, list[str]]:
 
 def read_times(grid: Grid, name: str) -> pd.DatetimeIndex:
     """Read one column of dates, written as text or as numbers."""
+    if grid.cells[name].dtype.kind == "M":
+        return pd.DatetimeIndex(grid.cells[name])
+    if (spelling := grid.layout.date_format) and (grid.kind(name) == "date" or grid.options.time):
+        cells = (
+            grid.cells[name]
+            if grid.kind(name) == "date" and grid.cells[name].dtype == object
+            else grid.text(name)
+        )
+        return from_format(cells, spelling, grid.log)
     if grid.kind(name) == "number":
         return read_numbers(grid, name)
     return dates.from_text(grid.cells[name], grid.options.dayfirst, grid.log)
@@ -70,15 +91,26 @@ def require_times(
     if not times.hasnans:
         return
     lost = times.isna() & np.any([~np.isnan(values) for values in columns.values()], axis=0)
+    if grid.layout.separator == SPACES and used:
+        # Where two fields have run together, the value has moved into the date.
+        lost |= (
+            times.isna()
+            & grid.cells[used].notna().all(axis=1).to_numpy()
+            & grid.cells.iloc[:, -1].isna().to_numpy()
+            & (len(used) > 1)
+        )
     if not lost.any():
         return
     row = int(lost.argmax())
     if grid.unfinished and row == lost.size - 1:
         raise DataError(CUT_OFF)
     written = " ".join(grid.text(name).iloc[row] for name in used or grid.names[:3])
+    remedy = f"Mend or delete such lines; there are {lost.sum():,}."
+    if lost.mean() > 0.5 and len(used) == 1:
+        remedy = f"Give the dates' whole spelling with date_format=, {EXAMPLE}."
     raise DataError(
         f"line {grid.cells.index[row]} has a value but no valid date, in "
-        f"{quoted(written.strip())}. Mend or delete such lines; there are {lost.sum():,}."
+        f"{quoted(written.strip())}. {remedy}"
     )
 
 
@@ -97,6 +129,8 @@ def _date_column(grid: Grid, names: list[str]) -> str:
     dated = dated or [name for name in names if holds_digit_dates(grid, name)]
     if len(dated) < 2:
         return "".join(dated)
+    if spelling := grid.layout.date_format:
+        dated = [n for n in dated if pattern_of(spelling).fullmatch(grid.text(n).iloc[0])] or dated
     chosen = min(dated, key=lambda name: bool(dates.MONTHLY.fullmatch(grid.first_cell(name))))
     first, last = grid.names.index(dated[0]), grid.names.index(dated[-1])
     numeric = [k for k, n in enumerate(grid.names) if grid.kind(n) == "number" and n not in dated]
@@ -130,8 +164,4 @@ def _require_no_lost_times(grid: Grid, names: list[str]) -> None:
     for name in names if len(grid.names) > 1 else []:
         alike = grid.kind(name) == "text" and re.fullmatch(_LIKE_A_DATE, grid.first_cell(name))
         if alike or (is_time_name(grid, name) and grid.kind(name)):
-            raise DataError(
-                f"{quoted(grid.first_cell(name))} in {quoted(name)} is not a date that can be "
-                "read. Write dates as 2001-12-31, or name their column with time=; time=[] reads "
-                "the values without dates."
-            )
+            raise unread_date(grid, name)

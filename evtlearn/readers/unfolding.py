@@ -69,9 +69,22 @@ def unfolded(parsed: Parsed, fold: Fold, grid: Grid) -> Parsed:
     )
     first, last = map(quoted, (fold.names[0], fold.names[-1]))
     log.say(f"The columns {first} to {last} were joined into one series.", serious=False)
-    if others := [name for name in parsed.columns if name not in fold.names]:
+    others = {name: values for name, values in parsed.columns.items() if name not in fold.names}
+    if others:
         log.say(f"Left out beside them: {', '.join(map(quoted, others))}.", serious=False)
-    labels = {n: np.repeat(v, len(fold.names))[real] for n, v in (parsed.labels or {}).items()}
-    return Parsed(
-        parsed.layout, pd.DatetimeIndex(times[real]), {UNFOLDED: values[real]}, {}, labels
+    # A code beside the days may tell one variable from another.
+    codes = {
+        n: v
+        for n, v in others.items()
+        if 1 < np.unique(v).size <= 0.5 * v.size
+        and n in grid.names[: grid.names.index(fold.names[0])]
+    }
+    labels = {
+        n: np.repeat(v, len(fold.names))[real] for n, v in ((parsed.labels or {}) | codes).items()
+    }
+    return parsed._replace(
+        times=pd.DatetimeIndex(times[real]),
+        columns={UNFOLDED: values[real]},
+        units={},
+        labels=labels,
     )

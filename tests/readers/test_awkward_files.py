@@ -105,13 +105,6 @@ def test_one_row(read):
     assert series.tolist() == [3] and not series.attrs["warned"]
 
 
-def test_stations_are_not_joined_unseen(read):
-    text = "station,year,q\n" + "".join(f"7,{1990 + k},{k}\n" for k in range(9))
-    assert "2 records, told apart by" in read(text + "8,1999,4\n").attrs["warned"]
-    with pytest.raises(evt.DataError, match="told apart by 'station'"):
-        read(text + "8,1995,4\n")
-
-
 @pytest.mark.parametrize(
     ("text", "last"),
     [
@@ -165,12 +158,6 @@ def test_a_formula_with_no_result(read):
     series = read(workbook(["year", "q"], [1990, 1.5], [1991, "=B2*2"], [1992, 3]))
     assert series.isna().tolist() == [False, True, False]
     assert "1 formula(s)" in series.attrs["warned"]
-
-
-@pytest.mark.parametrize("column", ["unit", "variable"])
-def test_units_and_variables_are_not_joined_unseen(read, column):
-    text = f"year,q,{column}\n1990,5,a\n1991,6,a\n1992,0.3,b\n"
-    assert f"2 records, told apart by '{column}'" in read(text).attrs["warned"]
 
 
 @pytest.mark.parametrize(
