@@ -1,5 +1,6 @@
 """Turn xarray objects, polars and Arrow frames, and dicts into pandas, labels and all."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -134,6 +135,8 @@ def _through_narwhals(data: Any) -> Values:
         wrapped = wrapped.collect()
 
     def column(series: Any) -> pd.Series:
+        if frequency := _period_frequency(wrapped.to_native(), series.name):
+            return pd.Series(pd.PeriodIndex.from_ordinals(series.to_numpy(), freq=frequency))
         if zone := getattr(series.dtype, "time_zone", None):
             universal = series.dt.convert_time_zone("UTC").dt.replace_time_zone(None).to_numpy()
             return pd.Series(universal).dt.tz_localize("UTC").dt.tz_convert(zone)
@@ -142,3 +145,17 @@ def _through_narwhals(data: Any) -> Values:
     if isinstance(wrapped, nw.DataFrame):
         return pd.DataFrame({name: column(wrapped[name]) for name in wrapped.columns})
     return column(wrapped) if isinstance(wrapped, nw.Series) else data
+
+
+def _period_frequency(table: Any, name: str) -> str | None:
+    """Periods that pandas wrote to Parquet come back as bare counts, with a note on their type."""
+    schema: Any = getattr(table, "schema", None)
+    if hasattr(schema, "field"):
+        field = schema.field(name)
+        if frequency := getattr(field.type, "freq", None):
+            return str(frequency)
+        note = str(field.metadata)
+    else:
+        note = repr(schema[name]) if isinstance(schema, Mapping) else ""
+    found = re.search(r'"freq": "([-\w]+)"', note)
+    return found[1] if found else None

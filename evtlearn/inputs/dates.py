@@ -62,6 +62,9 @@ def times_of(index: pd.Index) -> Times | None:
         return _from_levels([index.get_level_values(k) for k in range(index.nlevels)])
     if isinstance(index, pd.CategoricalIndex):
         index = pd.Index(index.tolist(), name=index.name)
+    if frequency := arrow_frequency(index.dtype):
+        counts = index.array.__arrow_array__().combine_chunks().storage.to_numpy()
+        index = pd.PeriodIndex.from_ordinals(counts, freq=frequency)
     if isinstance(index, pd.DatetimeIndex):
         if index.tz is None:
             return from_datetimes(index.to_numpy())
@@ -103,6 +106,11 @@ def as_decimal_years(labels: Any, *, dates_only: bool) -> Array:
         return np.empty(0)
     # Text such as 2001-07 is read as the instant at which it begins, as pandas reads it.
     return (replace(times, period=0) if index.nlevels == 1 else times).decimal_years
+
+
+def arrow_frequency(kind: Any) -> str | None:
+    """Return the frequency of periods that Arrow holds, which pandas shows as bare counts."""
+    return getattr(getattr(kind, "pyarrow_dtype", None), "freq", None)
 
 
 def is_named(name: Any, pattern: re.Pattern[str]) -> bool:

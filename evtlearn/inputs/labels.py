@@ -1,5 +1,6 @@
 """What the rows are called, and the times that they stand for."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from evtlearn.inputs.dates import (
     PLAUSIBLE_YEARS,
     TIME_NAME,
     YEAR_NAME,
+    arrow_frequency,
     is_named,
     times_of,
 )
@@ -143,7 +145,19 @@ def _time_columns(table: pd.DataFrame) -> list[Any]:
             break
         parts.append(found[0])
     named = [name for name in table.columns if is_named(name, TIME_NAME)]
-    return parts or (named or [name for name, each in table.items() if _counts_years(each)])[:1]
+    if parts or named:
+        return parts or named[:1]
+    years = [name for name, each in table.items() if _counts_years(each)]
+    return (years or [name for name, each in table.items() if _dates_each_row(each)])[:1]
+
+
+def _dates_each_row(column: pd.Series) -> bool:
+    """Accept the first of several columns of dates, and spellings such as 199007 or Jul 1990."""
+    first = column.iloc[0]
+    spelled = re.fullmatch(r"[12]\d{5}(\d\d)?|.*\D[12]\d{3}|[12]\d{3}[^\d.].*", str(first))
+    if not spelled or len(column) < 10 or column.dtype.kind == "f" or not column.is_unique:
+        return False
+    return times_of(pd.Index(column)) is not None
 
 
 def _counts_years(column: pd.Series) -> bool:
@@ -158,7 +172,7 @@ def _counts_years(column: pd.Series) -> bool:
 
 
 def _holds_dates(table: pd.DataFrame, name: Any, kind: Any) -> bool:
-    if kind.kind == "M" or isinstance(kind, pd.PeriodDtype):
+    if kind.kind == "M" or isinstance(kind, pd.PeriodDtype) or arrow_frequency(kind):
         return True
     if kind.kind not in "OUT":
         return False

@@ -213,7 +213,9 @@ def labelled_blocks_per_year(labels: Labels, observed: Array, attrs: Mapping[Any
             f"The times are still numbers of {labels.index.name}: apply xarray.decode_cf, or say "
             "how many blocks make a year with per_year=."
         )
-    by_count = labels.index.name == "block"
+    by_count = labels.index.name == "block" or (
+        labels.table is not None and "block" in labels.table and labels.times is None
+    )
     if not by_count and labels.times is not None:
         return blocks_per_year(labels.times, observed)
     stated = stated_per_year(labels.given, attrs)

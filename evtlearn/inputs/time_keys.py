@@ -1,5 +1,6 @@
 """Which times mean the same: equal instants, or else the same year, month or day."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -142,12 +143,18 @@ def _doubt_offset(first: Times, second: Times) -> None:
 
 
 def _require_one_naming(first: Times, second: Times, name: str) -> None:
-    if _may_be_water_years(first, second):
+    if _may_be_water_years(_as_years(first), _as_years(second)):
         raise DataError(
             f"Dates are to be matched to bare years in {name}, but a water year may start in any "
             "month, and be named for its start or its end. Label the years with periods, as in "
             "pandas.PeriodIndex(years.astype(str), freq='Y-SEP') for years that end in September."
         )
+
+
+def _as_years(times: Times) -> Times:
+    """Bare years that were parsed as dates have become each 1 January."""
+    parsed = not times.period and times.anchored and _cells(times) == Cells(12)
+    return replace(times, period=12) if parsed and not (times.months % 12).any() else times
 
 
 def _cells(times: Times) -> Cells:

@@ -30,12 +30,15 @@ class Timeline:
         The number of observations in a year, if the user has stated it.
     given_years
         The length of the record, if the rows are only its peaks.
+    shuffled
+        Whether the rows have no times, and row numbers that are out of order.
     """
 
     rows: Array
     record: Record | None
     given_per_year: float | None = None
     given_years: float | None = None
+    shuffled: bool = False
 
     @cached_property
     def years(self) -> Array | None:
@@ -53,6 +56,11 @@ class Timeline:
     @cached_property
     def position(self) -> Array:
         """Each row's time, in sampling steps. A gap takes up the steps that it lasted."""
+        if self.shuffled:
+            warn(
+                "The values have no dates and their row numbers are out of order, but storms were "
+                "found in the order given. Use .sort_index(), or .to_numpy() to confirm the order."
+            )
         return self.rows if self.record is None else np.append(0, np.cumsum(self.record.steps))
 
     def clusters(self, exceeds: Array, run: int | str) -> Array:
@@ -157,7 +165,10 @@ def timeline_of(
     # Bare numbers that look like years are only the numbers of rows, if many rows make a year.
     renumbered = times is not None and per_year and times.inferred and times.period == 12
     if times is None or renumbered or (times.vague and years is None):
-        return Timeline(np.flatnonzero(observed), None, per_year, years)
+        index = labels.index
+        in_order = index.is_monotonic_decreasing or index.is_monotonic_increasing
+        shuffled = not in_order and labels.positional and index.is_unique
+        return Timeline(np.flatnonzero(observed), None, per_year, years, shuffled)
     record = record_of(labels, np.where(observed, 0.0, np.nan), quiet=years is not None)
     return Timeline(record.order[record.observed], record, per_year, years)
 

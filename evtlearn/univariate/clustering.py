@@ -45,6 +45,7 @@ class ExtremalIndex(Tabular):
     run: Values
     threshold: Values
     method: str
+    _lower: bool | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -123,7 +124,9 @@ def extremal_index(
         _check_waits(data.at(limits.max() if not lower else limits.min()), method)
         rows = [_estimate(data.at(limit), *options) for limit in limits]
         table = pd.DataFrame(rows, index=pd.Index(limits, name="threshold"), columns=_COLUMNS)
-        return ExtremalIndex(**dict(table.items()), threshold=limits.copy(), method=method)
+        return ExtremalIndex(
+            **dict(table.items()), threshold=limits.copy(), method=method, _lower=lower
+        )
 
     data = exceedances_of(x, threshold, lower)
     data.require_some()
@@ -134,12 +137,19 @@ def extremal_index(
             f"Too few exceedances: {row['exceedances']}, where the extremal index needs at least "
             f"{_FEWEST}. Use a less extreme threshold."
         )
-    return ExtremalIndex(**row, threshold=np.nan if limits.ndim else float(limits), method=method)
+    return ExtremalIndex(
+        **row, threshold=np.nan if limits.ndim else float(limits), method=method, _lower=lower
+    )
 
 
 def _check_waits(data: Exceedances, method: str) -> None:
     """The intervals method counts its waits in observed values, which must include quiet ones."""
     position = data.timeline.position
+    if 0.5 < (share := data.exceeds.mean()) < 1:
+        warn(
+            f"{share:.0%} of the values pass the threshold, so θ describes their bulk. Use a more "
+            f"extreme one, or lower={data.sign > 0} for the other tail."
+        )
     scattered = np.mean(np.diff(position) > 1) > 0.02 and position.size < np.ptp(position) / 4
     if method == "intervals" and (scattered or data.exceeds.all()):
         warn(

@@ -18,6 +18,7 @@ from evtlearn.univariate.cautions import UNLIKE_SEASONS, seasons_differ
 from evtlearn.univariate.likelihood import stationary_layout
 from evtlearn.univariate.lmoments import gev_by_lmoments, gev_start
 from evtlearn.univariate.many import ManyFits
+from evtlearn.univariate.resolution import warn_of_rounded_rows
 
 
 def fit_gev_many(
@@ -68,6 +69,7 @@ def fit_gev_many(
         warn(UNLIKE_SEASONS)
     results = fit_in_chunks(batch.table, lambda x, _: fit_gev_rows(sign * x, method, xi), progress)
     estimates, logliks, status, nobs = results
+    warn_of_rounded_rows(batch.table, None, lower)
     if xi is None:
         warn_of_wild_shapes(estimates[:, 2], nobs)
     title, never_negative = (

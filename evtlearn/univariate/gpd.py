@@ -94,7 +94,7 @@ def fit_gpd(
     100        106.0   81.0  185.0
     """
     check_choice("method", method, ("mle", "pwm"))
-    index, index_stderr = _read_index(extremal_index, run)
+    index, index_stderr = _read_index(extremal_index, run, lower)
     sample = threshold_sample(
         x, threshold, data, per_year, run, block, lower, (sigma, xi), years=years, where=where
     )
@@ -119,11 +119,17 @@ def fit_gpd(
     return sample.fit(model, model.start(shape), notes + remarks)
 
 
-def _read_index(index: float | ExtremalIndex | None, run: object) -> tuple[float, float]:
+def _read_index(
+    index: float | ExtremalIndex | None, run: object, lower: bool
+) -> tuple[float, float]:
     if index is None:
         return 1.0, 0.0
     if run is not None:
         raise DataError("run= already counts clusters, so extremal_index= would do it twice.")
+    if isinstance(index, ExtremalIndex) and index._lower not in (None, lower):
+        raise DataError(
+            f"The extremal index is that of the other tail: estimate it with lower={lower} too."
+        )
     value, stderr = (
         (index.estimate, index.stderr) if isinstance(index, ExtremalIndex) else (index, 0)
     )

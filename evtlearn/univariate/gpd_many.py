@@ -20,6 +20,7 @@ from evtlearn.univariate.batch import (
 from evtlearn.univariate.likelihood import stationary_layout
 from evtlearn.univariate.lmoments import gpd_by_lmoments, gpd_start
 from evtlearn.univariate.many import ManyFits
+from evtlearn.univariate.resolution import warn_of_rounded_rows
 from evtlearn.univariate.threshold_model import NO_RATE
 
 
@@ -107,6 +108,7 @@ def fit_gpd_many(
             f"In {bulk.sum()} series most values pass the threshold. Use a more extreme one, in "
             "the data's units; or, for peaks alone, give their number a year as per_year=."
         )
+    warn_of_rounded_rows(table, sign * limits, lower)
     if xi is None:
         warn_of_wild_shapes(estimates[:, 2], nobs)
     title, never_negative = f"GPD fits to {len(table)} series", np.fmin.reduce(table, axis=1) >= 0

@@ -153,7 +153,7 @@ def _lattice(x: Array, step: float) -> tuple[Lattice | None, list[str]]:
     lattice = lattice_through(x, step)
     strays = int(np.sum(np.abs(lattice.offset(x)) > NEAR))
     if strays <= 0.05 * x.size:
-        return lattice, []
+        return lattice, _doubt_nearby_step(x, lattice)
     if step <= 2e-3 * x.std():
         return None, []
     found = rounding_step(x)
@@ -163,6 +163,33 @@ def _lattice(x: Array, step: float) -> tuple[Lattice | None, list[str]]:
     if strays > 0.2 * x.size:
         raise DataError(f"{problem}. {remedy}")
     return lattice, [_warned(f"{problem}, and were rounded to them. {remedy}")]
+
+
+def _doubt_nearby_step(x: Array, lattice: Lattice) -> list[str]:
+    """Over the few steps of a tail, 0.5 passes for a knot, but puts the threshold a step out."""
+    exact = np.mean(np.abs(lattice.offset(x)) < 0.01) >= 0.8
+    found = None if exact else rounding_step(x)
+    if found is None or not 0.01 < abs(found / lattice.step - 1) < 0.3:
+        return []
+    return [
+        _warned(
+            f"The values lie on steps of {found:.6g}, and only near those of resolution="
+            f"{lattice.step:g}, which biases the fit. Pass resolution={found:.6g}."
+        )
+    ]
+
+
+def warn_of_rounded_rows(table: Array, thresholds: Array | None, lower: bool) -> None:
+    """Judge a batch by a few of its rows, since one instrument usually rounds them all."""
+    rows = np.unique(np.linspace(0, len(table) - 1, 7).astype(int))
+    limits = [None] * rows.size if thresholds is None else thresholds[rows]
+    found = [misleading_step(table[k], u, lower=lower) for k, u in zip(rows, limits, strict=True)]
+    if _ADVISING.get() and len(steps := [step for step in found if step]) > rows.size / 2:
+        step, function = np.median(steps), "fit_gev" if thresholds is None else "fit_gpd"
+        warn(
+            f"The values are rounded to steps of about {step:.6g}, which is coarse enough to bias "
+            f"these fits. Fit each series with {function}(..., resolution={step:.6g})."
+        )
 
 
 def _at_boundary(

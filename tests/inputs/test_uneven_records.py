@@ -1,7 +1,11 @@
 """Records whose step, season or stamps are not what they seem."""
 
+import io
+
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow.parquet as pq
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -21,6 +25,7 @@ def warns(text):
     return pytest.warns(evt.EVTWarning, match=text)
 
 
+@pytest.mark.filterwarnings("ignore:The record passes")  # true of two seasons mixed
 def test_a_hazard_curve_counts_the_years_of_its_season():
     winter = DAYS.month.isin([12, 1, 2])
     seasonal = PAIR.add(6.0 * winter, axis=0)
@@ -91,3 +96,71 @@ def test_a_season_of_a_model_calendar_is_one_a_year():
     times = xr.date_range("2001", "2030-12-30", calendar="360_day", use_cftime=True)
     x = pd.Series(RNG.exponential(size=len(times)), times)
     assert evt.fit_gpd(x[times.month == 2], 2).years == approx(30)
+
+
+MONTHLY = evt.block_maxima(DAILY, "month")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        {"start": MONTHLY.index.start_time, "end": MONTHLY.index.end_time},
+        {"yyyymm": MONTHLY.index.year * 100 + MONTHLY.index.month},
+        {"month": MONTHLY.index.strftime("%b %Y")},
+    ],
+)
+def test_months_are_found_in_any_column(labels):
+    table = pd.DataFrame(labels | {"a": MONTHLY.to_numpy()})
+    found, right = evt.fit_gev("a", data=table), evt.fit_gev(MONTHLY)
+    assert_allclose(found.return_level(100, ci=None), right.return_level(100, ci=None))
+
+
+@pytest.mark.parametrize(
+    "read",
+    [pl.read_parquet, pq.read_table, lambda path: pd.read_parquet(path, dtype_backend="pyarrow")],
+)
+def test_months_survive_parquet(tmp_path, read):
+    MONTHLY.to_frame().to_parquet(tmp_path / "maxima.parquet")
+    found, right = evt.fit_gev(read(tmp_path / "maxima.parquet")), evt.fit_gev(MONTHLY)
+    assert_allclose(found.return_level(100, ci=None), right.return_level(100, ci=None))
+
+
+def test_blocks_cut_by_count_are_doubted_as_a_column():
+    table = pd.read_csv(io.StringIO(evt.block_maxima(DAILY, 30).to_csv()))
+    with warns("cut by count"):
+        evt.fit_gev("a", data=table)
+
+
+def test_an_extremal_index_belongs_to_its_tail():
+    with warns("lower=True"):
+        upper = evt.extremal_index(DAILY, 7.6, n_boot=2)
+    with pytest.raises(evt.DataError, match="other tail"):
+        evt.fit_gpd(DAILY, 7.6, lower=True, extremal_index=upper)
+
+
+def test_shuffled_row_numbers_are_pointed_out():
+    shuffled = DAILY.reset_index(drop=True).sample(frac=1, random_state=0)
+    with warns("out of order"):
+        evt.fit_gpd(shuffled, 13, run=3, per_year=365.25)
+    assert evt.fit_gpd(shuffled, 13, per_year=365.25).nobs == (DAILY > 13).sum()
+
+
+def test_the_starts_of_water_years_are_not_matched_to_parsed_years():
+    starts = pd.date_range("1970-10", periods=40, freq="YS-OCT")
+    index = pd.Series(np.arange(45.0), pd.date_range("1969", periods=45, freq="YS"), name="c")
+    with pytest.raises(evt.DataError, match="Y-SEP"):
+        evt.fit_gev(pd.Series(DAILY.to_numpy()[:40], starts), data=index, mu="~ c")
+
+
+def test_rounding_is_pointed_out_in_batches():
+    rng = np.random.default_rng(1)
+    with warns("resolution=1"):
+        evt.fit_gpd_many(rng.exponential(2, (20, 3653)).round(), 6, per_year=365.25)
+    with warns("resolution=1"):
+        evt.fit_gev_many(rng.gumbel(9, 0.9, (20, 80)).round())
+
+
+def test_a_resolution_that_is_nearly_right():
+    knots = np.random.default_rng(1).gumbel(20, 5, len(DAYS)).round()
+    with warns(r"Pass resolution=0\.51"):
+        evt.fit_gpd(pd.Series(knots * 0.514444, DAYS).round(1), 19.6, resolution=0.5)
