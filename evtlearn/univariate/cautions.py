@@ -127,4 +127,8 @@ def _density_rises(excesses: Array) -> bool:
         return False
     ordered = np.partition(excesses, [tenth - 1, middle - 1])
     ratio = ordered[tenth - 1] / ordered[middle - 1]
-    return bool(ratio > 0.4 and betainc(middle - tenth, tenth, 1 - ratio) < 1e-4)
+    if ratio <= 0.4 or betainc(middle - tenth, tenth, 1 - ratio) >= 1e-4:
+        return False
+    # Rounded values start a whole step above the threshold, and then fall off.
+    levels, counts = np.unique(excesses, return_counts=True)
+    return not (levels.size > 1 and counts.argmax() == 0 and levels[1] >= 1.99 * levels[0])

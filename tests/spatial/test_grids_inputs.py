@@ -135,6 +135,7 @@ def test_a_year_without_the_season_of_the_extremes(where, options, chunks):
 
 
 @pytest.mark.filterwarnings("ignore:Dropped")
+@pytest.mark.filterwarnings("ignore:The sampling step changes")
 def test_coverage_is_time_and_not_a_count():
     times = DAYS[:3653].append(pd.date_range("1990-01-01 06:00", "1991-06-30", freq="6h"))
     faster = pd.Series(np.random.default_rng(1).normal(size=len(times)), times)

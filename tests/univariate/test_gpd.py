@@ -48,9 +48,7 @@ def test_pooled_front_range_against_scipy(real_data):
     # The reference ends a run only at a drier record, so the gaps are closed up here.
     stations = [rain.dropna().to_numpy() for _, rain in real_data("front_range").items()]
     peaks = pd.concat([evt.decluster(rain, 0.55)["peak"] for rain in stations])
-    # So many peaks are enough for hundredths of an inch to matter, which the reference ignores.
-    with pytest.warns(evt.EVTWarning, match="resolution=1 "):
-        fit = evt.fit_gpd(100 * peaks.to_numpy(), 55)
+    fit = evt.fit_gpd(100 * peaks.to_numpy(), 55)
     assert fit.nobs == 7699
     assert_allclose([*fit.params, -2 * fit.loglik], [36.98, 0.1187, 72_820.3], rtol=4e-4)
 
