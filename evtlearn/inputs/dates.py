@@ -182,9 +182,10 @@ def _from_levels(levels: list[pd.Index]) -> Times | None:
     if not found:
         return None
     k, times = min(found, key=lambda each: each[1].period)
+    water_years = times.water_years
     if times.period == 12:
         times = _within_years(times, levels[k].name, levels[:k] + levels[k + 1 :]) or times
-    return replace(times, inferred=True)
+    return replace(times, inferred=True, water_years=water_years)
 
 
 def _within_years(years: Times, name: Any, levels: list[pd.Index]) -> Times | None:

@@ -12,6 +12,8 @@ from evtlearn.inputs.times import (
     ALL_MONTHS,
     DAY,
     GREGORIAN,
+    NO_CALENDAR_YEAR,
+    USE_DATES,
     YEAR,
     days_in_year,
     month_count,
@@ -174,6 +176,8 @@ def record_of(labels: Labels, values: Array, *, quiet: bool = False) -> Record:
         raise DataError("The series has no values: it is empty, or all of it is missing.")
     times = labels.require_times(", or work by count, as in block=100")
     times.require_known(~np.isnan(values))
+    if times.water_years and times.period != 12:
+        warn(f"{NO_CALENDAR_YEAR}, and each was taken to run from January. {USE_DATES}")
     order = np.argsort(times.elapsed, kind="stable")[np.count_nonzero(~times.known) :]
     clock, elapsed = _without_jitter(times.clock[order], times.elapsed[order])
     if times.zoned and np.ptp(clock % DAY) == 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError, warn
-from evtlearn.inputs.times import DAY, Times, month_start
+from evtlearn.inputs.times import DAY, NO_CALENDAR_YEAR, USE_DATES, Times, month_start
 
 ABSENT = -1
 _A_DAY = 1 / 30
@@ -25,6 +25,7 @@ class Cells(NamedTuple):
 
 def rows_by_time(wanted: Times, given: Times, name: str) -> Array | None:
     """Find the given row for each wanted time; None if several rows have one time."""
+    _require_calendar_years([wanted, given])
     exact = _instants([wanted, given])
     same = wanted.period == given.period and np.array_equal(exact[0], exact[1])
     if same or (wanted.clock.size == given.clock.size and _correspond(wanted, given)):
@@ -63,6 +64,7 @@ def rows_by_time(wanted: Times, given: Times, name: str) -> Array | None:
 
 def shared_keys(records: list[Times]) -> list[Array]:
     """Return keys that are equal where several records mean the same time."""
+    _require_calendar_years(records)
     exact, cells = _instants(records), [_cells(times) for times in records]
     if len({each.months for each in cells}) > 1:
         longer = (
@@ -91,6 +93,12 @@ def shared_keys(records: list[Times]) -> list[Array]:
         _require_one_naming(records[model], times, "one series")
         _doubt_offset(records[model], times)
     return [_keys(times, cells[model]) for times in records]
+
+
+def _require_calendar_years(records: list[Times]) -> None:
+    misplaced = any(each.water_years and each.period != 12 for each in records)
+    if misplaced and not all(each.water_years for each in records):
+        raise DataError(f"{NO_CALENDAR_YEAR}, and they cannot be matched. {USE_DATES}")
 
 
 def _instants(records: list[Times]) -> list[Array]:

@@ -18,6 +18,8 @@ UNKNOWN = np.iinfo(np.int64).min  # NaT
 GREGORIAN = "proleptic_gregorian"
 ALL_MONTHS = tuple(range(1, 13))
 _DAYS_IN_YEAR = {"360_day": 360.0, "noleap": 365.0, "all_leap": 366.0}
+NO_CALENDAR_YEAR = "The labels give a water year and a part of it, so the calendar year is unknown"
+USE_DATES = "Label the values with dates, or with the calendar year."
 
 
 @dataclass(frozen=True, eq=False)

@@ -164,3 +164,21 @@ def test_a_resolution_that_is_nearly_right():
     knots = np.random.default_rng(1).gumbel(20, 5, len(DAYS)).round()
     with warns(r"Pass resolution=0\.51"):
         evt.fit_gpd(pd.Series(knots * 0.514444, DAYS).round(1), 19.6, resolution=0.5)
+
+
+def test_months_of_water_years_are_not_taken_for_calendar_months():
+    months = MONTHLY.index
+    parts = [
+        (months.year + (months.month >= 10)).rename("water_year"),
+        months.month.rename("month"),
+    ]
+    relabelled = MONTHLY.set_axis(pd.MultiIndex.from_arrays(parts))
+    assert_allclose(evt.fit_gev(relabelled).params, evt.fit_gev(MONTHLY).params)
+    for match in (
+        lambda: evt.chi(relabelled, MONTHLY, 0.8),
+        lambda: evt.fit_gev(relabelled, data=MONTHLY.rename("c"), mu="~ c"),
+    ):
+        with pytest.raises(evt.DataError, match="calendar year is unknown"):
+            match()
+    with warns("calendar year is unknown"):
+        evt.block_maxima(relabelled, min_coverage=0)
