@@ -1,12 +1,13 @@
 """Which times mean the same: equal instants, or else the same year, month or day."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError, warn
-from evtlearn.inputs.times import DAY, Times, month_start
+from evtlearn.inputs.times import DAY, NO_CALENDAR_YEAR, USE_DATES, Times, month_start
 
 ABSENT = -1
 _A_DAY = 1 / 30
@@ -24,6 +25,7 @@ class Cells(NamedTuple):
 
 def rows_by_time(wanted: Times, given: Times, name: str) -> Array | None:
     """Find the given row for each wanted time; None if several rows have one time."""
+    _require_calendar_years([wanted, given])
     exact = _instants([wanted, given])
     same = wanted.period == given.period and np.array_equal(exact[0], exact[1])
     if same or (wanted.clock.size == given.clock.size and _correspond(wanted, given)):
@@ -62,6 +64,7 @@ def rows_by_time(wanted: Times, given: Times, name: str) -> Array | None:
 
 def shared_keys(records: list[Times]) -> list[Array]:
     """Return keys that are equal where several records mean the same time."""
+    _require_calendar_years(records)
     exact, cells = _instants(records), [_cells(times) for times in records]
     if len({each.months for each in cells}) > 1:
         longer = (
@@ -90,6 +93,12 @@ def shared_keys(records: list[Times]) -> list[Array]:
         _require_one_naming(records[model], times, "one series")
         _doubt_offset(records[model], times)
     return [_keys(times, cells[model]) for times in records]
+
+
+def _require_calendar_years(records: list[Times]) -> None:
+    misplaced = any(each.water_years and each.period != 12 for each in records)
+    if misplaced and not all(each.water_years for each in records):
+        raise DataError(f"{NO_CALENDAR_YEAR}, and they cannot be matched. {USE_DATES}")
 
 
 def _instants(records: list[Times]) -> list[Array]:
@@ -142,12 +151,18 @@ def _doubt_offset(first: Times, second: Times) -> None:
 
 
 def _require_one_naming(first: Times, second: Times, name: str) -> None:
-    if _may_be_water_years(first, second):
+    if _may_be_water_years(_as_years(first), _as_years(second)):
         raise DataError(
             f"Dates are to be matched to bare years in {name}, but a water year may start in any "
             "month, and be named for its start or its end. Label the years with periods, as in "
             "pandas.PeriodIndex(years.astype(str), freq='Y-SEP') for years that end in September."
         )
+
+
+def _as_years(times: Times) -> Times:
+    """Bare years that were parsed as dates have become each 1 January."""
+    parsed = not times.period and times.anchored and _cells(times) == Cells(12)
+    return replace(times, period=12) if parsed and not (times.months % 12).any() else times
 
 
 def _cells(times: Times) -> Cells:
