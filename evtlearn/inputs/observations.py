@@ -15,6 +15,7 @@ from evtlearn.errors import DataError, warn
 from evtlearn.inputs.block_length import blocks_per_year
 from evtlearn.inputs.containers import from_dict, to_pandas
 from evtlearn.inputs.labels import Labels, labels_of, with_time_index
+from evtlearn.inputs.peak_lists import PeakList
 from evtlearn.inputs.provenance import extremes_of, stated_per_year
 from evtlearn.inputs.record import Record, record_of
 from evtlearn.inputs.times import Times
@@ -74,6 +75,45 @@ class Observations:
             else None
         )
 
+    @cached_property
+    def peak_list(self) -> PeakList | None:
+        """The list of peaks that these values were read from, if its file stated its length."""
+        keys = ("listed_peaks", "threshold", "years")
+        if not all(key in self.attrs for key in keys):
+            return None
+        peaks, threshold, years = (self.attrs[key] for key in keys)
+        return PeakList(np.asarray(peaks, float), float(threshold), float(years))
+
+    @property
+    def lowest_threshold(self) -> float:
+        """The level below which a list of peaks is incomplete; −∞ for other data."""
+        if self.peak_list is None:
+            return -np.inf
+        return self.peak_list.lowest_threshold(self.values[self.observed])
+
+    def years_of_peaks(self, per_year: float | None, years: float | None) -> float | None:
+        """Return `years`; or, if the user gave no rate, the length that a list of peaks states."""
+        listed, values = self.peak_list, self.values[self.observed]
+        if listed is None or per_year is not None or years is not None or not values.size:
+            return years
+        if listed.complete_above(values) is None:
+            raise DataError(
+                f"The file lists {listed.peaks.size} peaks in {listed.years:.4g} observed years, "
+                f"but these {values.size} values were picked from them or changed, so that length "
+                "may not be theirs. Give the time observed with years=."
+            )
+        return listed.years
+
+    def check_threshold(self, threshold: float, lower: bool) -> None:
+        """Refuse to look for events where a list of peaks has left them out."""
+        if np.isinf(lowest := self.lowest_threshold):
+            return
+        if lower or threshold < lowest * (1 - 1e-6):
+            raise DataError(
+                f"These are only the peaks over {lowest:.7g}, so they say nothing of smaller "
+                f"values. Use a threshold of at least that{', without lower=True' * lower}."
+            )
+
     def check_tail(self, lower: bool) -> None:
         """Warn if block extremes are about to be fitted at their other end."""
         warn_of_other_tail(self.extremes, lower)
@@ -89,6 +129,9 @@ class Observations:
                     "overlap, and were counted twice. Drop the copies, or pass per_year= to keep "
                     "them."
                 )
+        # Resampling keeps the attrs, and leaves its times at the edges of the new blocks.
+        if self.attrs.get("annual") and times is not None and not (times.anchored or times.pooled):
+            return 1.0
         return labelled_blocks_per_year(self.labels, self.observed, self.attrs)
 
     def kind(self, per_year: float | None = None, years: float | None = None) -> str:

@@ -145,7 +145,7 @@ def _read(path: Path, options: Options, keep_yearly: bool) -> tuple[Parsed, pd.D
     log, content = Log(), file_bytes(path.expanduser(), options)
     digest, text = hashlib.sha256(content).hexdigest(), as_text(content, options, log)
     del content
-    parsed = agencies.read_fixed_width(text, log)
+    parsed = agencies.read_text(text, options, log)
     if parsed is None:
         grid = read_grid(text, options, log)
         del text

@@ -24,7 +24,8 @@ from evtlearn.series.calendar import (
 )
 from evtlearn.series.totals import running_total
 
-_OF_THE_RECORD = ("per_year", "years", "annual")  # these attrs do not describe the maxima
+# These attrs do not describe the maxima.
+_OF_THE_RECORD = ("per_year", "years", "annual", "threshold", "listed_peaks")
 
 
 def blocks(

@@ -65,7 +65,8 @@ def fit_gpd(
         When every exceedance is fitted, multiply their rate by this, so that return periods count
         clusters. The result of `extremal_index` brings its uncertainty with it.
     years : float, optional
-        `x` lists only the peaks of a record that is this many years long.
+        `x` lists only the peaks of a record that is this many years long. Peaks read from an NRFA
+        ``.PT`` file bring their own.
     where : booleans or str, optional
         Only these values can be events, as for one sector of directions. The other times count as
         observed, so give the whole record. It may name a column of `data`.

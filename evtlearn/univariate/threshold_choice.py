@@ -178,8 +178,9 @@ def select_threshold(
     """
     check_count("n_boot", n_boot, least=2)
     x, generator = observations(x), np.random.default_rng(rng)
-    data = exceedances_of(x, 0.0, lower, per_year, years, where)
+    data = exceedances_of(x, 0.0, lower, per_year, x.years_of_peaks(per_year, years), where)
     index = as_thresholds(_default_candidates(data, run) if candidates is None else candidates)
+    x.check_threshold(index.min(), lower)
     rows = []
     for threshold in track(list(index), "thresholds", progress):
         excess = excesses_over(data, threshold, run)
@@ -229,6 +230,7 @@ def discrepancies(excess: Array, n_boot: int, rng: np.random.Generator) -> Array
 def _default_candidates(data: Exceedances, run: int | str | None) -> Array:
     ordered = np.sort(data.x if data.eligible is None else data.x[data.eligible])
     lowest = np.quantile(ordered, 0.05 if run is None else 0.75, method="lower")
+    lowest = max(lowest, data.source.lowest_threshold) if data.sign > 0 else lowest
     most = int((ordered > lowest).sum())
     if most <= _FEWEST_BY_DEFAULT:
         raise FitError(
@@ -236,4 +238,4 @@ def _default_candidates(data: Exceedances, run: int | str | None) -> Array:
             f"more than {_FEWEST_BY_DEFAULT} are needed. Choose one yourself, or fit maxima."
         )
     counts = np.geomspace(most, _FEWEST_BY_DEFAULT, _CANDIDATES).round().astype(int)
-    return data.sign * ordered[-counts - 1]
+    return data.sign * np.maximum(ordered[-counts - 1], lowest)

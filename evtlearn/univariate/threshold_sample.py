@@ -109,12 +109,14 @@ def threshold_sample(
         column_of(covariates, each).array if isinstance(each, str) else each
         for each in (threshold, where)
     )
+    years = source.years_of_peaks(per_year, years)
     if years is not None and block is not None:
         raise DataError(
             "block= needs the whole record, and with years= there are only its peaks. Leave it "
             "out; if some peaks belong to one storm, give a span such as run='3D'."
         )
     record = replace(exceedances_of(source, threshold, lower, per_year, years, where), run=run)
+    source.check_threshold(record.threshold.min(), lower)
     record.require_some()
     # These come before the fit, which is slow when the threshold is far too low.
     doubts = [] if whole_range else cautions.of_threshold(record)

@@ -164,9 +164,67 @@ def test_a_first_peak_with_only_its_year(read):
     assert read(text)["1936-01-01"] == 7100
 
 
-def test_two_usgs_sites(read):
-    with pytest.raises(evt.DataError, match="2 sites"):
-        read(CASES["usgs"][0] + CASES["usgs"][0].replace("00000009", "00000008"))
+@pytest.mark.filterwarnings("ignore::evtlearn.EVTWarning")
+def test_two_usgs_sites_each_with_its_own_table(read, write):
+    first = "#    USGS 00000009 HERE CREEK\n" + CASES["usgs"][0]
+    other = first.replace("00000009", "00000008").replace("77_", "78_").replace("9999\t", "5\t")
+    table = evt.read_table(write(first + other))
+    assert table.groupby("site_no")["00060_00003"].max().to_dict() == {
+        "00000008": 5,
+        "00000009": 9999,
+    }
+    assert table.attrs["stations"]["00000008"] == "HERE CREEK (00000008)"
+    assert "station" not in table.attrs and table.attrs["units"] == {"00060_00003": "ft³/s"}
+    with pytest.raises(evt.DataError, match="site_no"):
+        read(first + other)
+    with pytest.raises(evt.DataError, match="counting from line 15, line 5 has a value but no"):
+        read(
+            first
+            + other.replace("2004-02-05", "2004-02-31").replace(
+                "USGS\t00000008\t2004-02-01\t5\tAe\nUSGS\t00000008\t2004-02-02\tIce\tP\n", ""
+            )
+        )
+
+
+@pytest.mark.filterwarnings("ignore::evtlearn.EVTWarning")
+@pytest.mark.parametrize(("case", "label", "column"), [("peaks", "site_no", "peak_va"), ("dly", "station", "PRCP"), ("long", "station", "PRCP")])  # fmt: skip
+def test_several_stations_are_labelled_and_never_joined_in_silence(
+    read, write, case, label, column
+):
+    text = CASES[case][0]
+    text += "".join(line.replace("0000009", "0000008") for line in text.splitlines(True) if "0000009" in line)  # fmt: skip
+    table = evt.read_table(write(text))
+    assert table.groupby(label)[column].count().nunique() == 1 and table[label].nunique() == 2
+    assert "station" not in table.attrs
+    with pytest.raises(evt.DataError, match=label):
+        read(text, column)
+
+
+@pytest.mark.parametrize(
+    ("case", "above", "station", "long_name"),
+    [
+        ("usgs", "#    USGS 00000009 HERE CREEK NEAR THERE, MI\n", "HERE CREEK NEAR THERE, MI (00000009)", "daily mean discharge"),
+        ("peaks", "#  USGS 00000009 HERE CREEK\n", "HERE CREEK (00000009)", "annual peak flow"),
+        ("peaks", "", "00000009", "annual peak flow"),
+        ("dly", "", "ZZ000000009", "daily precipitation"),
+        ("bulk", "", "HERE, ZZ (ZZ000000009)", "daily precipitation"),
+        ("knmi", "", "998", "daily precipitation"),
+        ("ndbc", "", None, "sea-level pressure"),
+        ("ecad", "This is the blended series of station HERE, NOWHERE (STAID: 9).\n", "HERE, NOWHERE (9)", "daily maximum gust"),
+        ("canada", "", "HERE", None),
+        ("dwd", "", "9", "daily precipitation"),
+    ],
+)  # fmt: skip
+def test_the_station_and_the_variable_in_words(read, case, above, station, long_name):
+    attrs = read(above + CASES[case][0], CASES[case][1]).attrs
+    assert (attrs.get("station"), attrs.get("long_name")) == (station, long_name)
+
+
+def test_historic_peaks_stay_in_the_table_with_their_codes(write):
+    with pytest.warns(evt.EVTWarning):
+        table = evt.read_table(write(CASES["peaks"][0]))
+    assert table["all_peaks"].tolist() == [7100, 9999, 51000, 800]
+    assert table["peak_cd"].tolist() == ["Bd", "6", "7,Bm", ""]
 
 
 def test_ghcn_without_flags_may_be_in_tenths(read):
@@ -204,7 +262,7 @@ def test_canadian_partner_data_is_unreviewed(read):
         (dly(2, "ASLP", ["10087  W"]) + dly(2, "SX32", ["   45  0"]), "ASLP", [1008.7], "hPa"),
         (dly(2, "ASLP", ["10087  W"]) + dly(2, "SX32", ["   45  0"]), "SX32", [4.5], "°C"),
         ("#YY MM DD hh mm WSPD GDR GTIME\n2004 02 01 00 00 6.1 999 9999\n2004 02 01 00 10 6.4 99 0005\n", "GDR", [NAN, 99], "degrees"),
-        ("STATIONS_ID;MESS_DATUM_BEGINN;MESS_DATUM_ENDE;QN_6;MX_RS;eor\n9;20040201;20040229;5;-999;eor\n9;20040301;20040331;5;12.5;eor\n", None, [NAN, 12.5], None),
+        ("STATIONS_ID;MESS_DATUM_BEGINN;MESS_DATUM_ENDE;QN_6;MX_RS;eor\n9;20040201;20040229;5;-999;eor\n9;20040301;20040331;5;12.5;eor\n", None, [NAN, 12.5], "mm"),
         (rdb("agency_cd|site_no|datetime|7_00065_00003|7_00065_00003_cd", "USGS|09|2004-02-01|4.5|A", "USGS|09|2004-02-02|Dry|A"), None, [4.5, NAN], "ft"),
         ("agency_cd,site_no,dateTime,Flow\nUSGS,09,2004-02-01,5\nUSGS,09,2004-02-02,6\n", None, [5, 6], None),
         ("Date/Time,Level (m),Level Flag\n2004-02-01,1.5,A\n2004-02-02,2,A\n", None, [1.5, 2], "m"),

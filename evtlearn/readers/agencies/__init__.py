@@ -5,19 +5,55 @@ from evtlearn.readers.agencies import (
     coops,
     dwd,
     ecad,
+    ehyd,
+    gesla,
     ghcn_csv,
+    ghcn_dly,
+    grdc,
     hadcet,
+    isd_csv,
+    isd_fixed,
     knmi,
     ndbc,
+    nrfa_daily,
+    nrfa_peaks,
+    nve,
+    uhslc,
     usgs_daily,
     usgs_peaks,
+    usgs_sites,
+    watstore,
+    wsc,
 )
-from evtlearn.readers.agencies.ghcn_dly import read as read_fixed_width
-from evtlearn.readers.context import Parsed
+from evtlearn.readers.context import Log, Options, Parsed
 from evtlearn.readers.grid import Grid
 from evtlearn.readers.times import require_times
 
-__all__ = ["read_fixed_width", "read_recognised"]
+__all__ = ["read_recognised", "read_text"]
+
+_BY_TEXT = (
+    ghcn_dly,
+    nrfa_peaks,
+    nrfa_daily,
+    watstore,
+    usgs_sites,
+    gesla,
+    wsc,
+    isd_csv,
+    isd_fixed,
+    ehyd,
+    nve,
+    grdc,
+    uhslc,
+)
+
+
+def read_text(text: str, options: Options, log: Log) -> Parsed | None:
+    """Read a file that is no plain table by the first layout that recognises its first lines."""
+    for agency in _BY_TEXT:
+        if (parsed := agency.read(text, options, log)) is not None:
+            return parsed
+    return None
 
 
 def read_recognised(grid: Grid) -> Parsed | None:

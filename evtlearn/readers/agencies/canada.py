@@ -2,6 +2,7 @@
 
 import re
 
+from evtlearn.readers.agencies.facts import names_by_number, stated, station_facts, titled
 from evtlearn.readers.context import Parsed
 from evtlearn.readers.grid import Grid
 from evtlearn.readers.plain_table import units_of
@@ -39,4 +40,11 @@ def read(grid: Grid) -> Parsed | None:
     unreviewed = grid.text(grid.find("Data Quality")).isin(["†", "‡"]).to_numpy()
     log.count(unreviewed, "row(s) have not been fully reviewed.", serious=False)
     labels = {name: grid.text(name).to_numpy() for name in [grid.find("Climate ID")] if name}
-    return Parsed("Environment Canada", read_times(grid, time), columns, units_of(grid), labels)
+    numbers = grid.text(grid.find("Climate ID"))
+    facts = station_facts(numbers, names_by_number(numbers, grid.text(grid.find("Station Name"))))
+    above = titled(
+        stated("Climate Identifier", grid.preamble), stated("Station Name", grid.preamble)
+    )
+    facts = facts or ({"station": above} if above else {})
+    times = read_times(grid, time)
+    return Parsed("Environment Canada", times, columns, units_of(grid), labels, facts=facts)

@@ -3,12 +3,20 @@
 import html
 import re
 
+from evtlearn.readers.agencies.facts import long_names, station_facts
 from evtlearn.readers.agencies.tenths import rescaled
 from evtlearn.readers.context import Parsed
 from evtlearn.readers.grid import Grid
 from evtlearn.readers.times import read_times
 
 _TENTHS = {"TG": "°C", "TX": "°C", "TN": "°C", "RR": "mm"}
+_LONG_NAMES = {
+    "TG": "daily mean temperature",
+    "TX": "daily maximum temperature",
+    "TN": "daily minimum temperature",
+    "RR": "daily precipitation",
+    "FX": "daily maximum gust",
+}
 
 
 def read(grid: Grid) -> Parsed | None:
@@ -27,7 +35,11 @@ def read(grid: Grid) -> Parsed | None:
         divisor, units[name] = _scale(name, grid)
         columns[name] = rescaled(values, divisor, name, log)
     labels = {name: grid.text(name).to_numpy() for name in [grid.find("STAID")] if name}
-    return Parsed("ECA&D", read_times(grid, time), columns, units, labels)
+    titles = re.findall(r"(?i)series of station (.+?) *\(STAID: *(\d+)\)", grid.preamble)
+    known = {number: name for name, number in titles}
+    facts = station_facts(next(iter(labels.values()), list(known)), known)
+    facts |= long_names(columns, _LONG_NAMES)
+    return Parsed("ECA&D", read_times(grid, time), columns, units, labels, facts=facts)
 
 
 def _scale(name: str, grid: Grid) -> tuple[float, str]:

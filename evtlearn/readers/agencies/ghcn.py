@@ -5,6 +5,7 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
+from evtlearn.readers.agencies.facts import long_names, station_facts
 from evtlearn.readers.agencies.tenths import rescaled
 from evtlearn.readers.context import Log, Parsed
 
@@ -22,6 +23,16 @@ UNITS = {
 }
 # Soil temperatures are named for their ground cover and depth.
 UNITS |= {f"S{end}{code:02}": ("°C", 10) for end in "NX" for code in range(88)}
+LONG_NAMES = {
+    "PRCP": "daily precipitation",
+    "SNOW": "daily snowfall",
+    "SNWD": "snow depth",
+    "TMAX": "daily maximum temperature",
+    "TMIN": "daily minimum temperature",
+    "TAVG": "daily mean temperature",
+    "AWND": "daily mean wind speed",
+    "WSFG": "daily maximum gust",
+}
 
 
 def flagged(values: Array, flags: Array, element: str, log: Log) -> Array:
@@ -40,20 +51,20 @@ def flagged(values: Array, flags: Array, element: str, log: Log) -> Array:
 
 def from_long(rows: pd.DataFrame, log: Log) -> Parsed:
     """Spread rows of station, time, element, value and three flags into a column an element."""
-    if rows["station"].nunique() > 1:
-        raise DataError(f"it holds {rows['station'].nunique()} stations: keep the lines of one.")
     log.count(rows.duplicated().to_numpy(), "row(s) that repeat another exactly were dropped.")
     rows = rows.drop_duplicates()
-    if rows.duplicated(["time", "element"]).any():
+    if rows.duplicated(["station", "time", "element"]).any():
         raise DataError("it has two values for one element and day: keep one of them.")
     columns = {}
     for element, own in rows.groupby("element", sort=False):
         flags = own[["measurement", "quality", "source"]].to_numpy(dtype=str).T
         values = flagged(own["value"].to_numpy(float), np.char.strip(flags), element, log)
-        columns[element] = pd.Series(
-            rescaled(values, UNITS.get(element, ("", 1))[1], element, log), own["time"]
-        )
+        values = rescaled(values, UNITS.get(element, ("", 1))[1], element, log)
+        columns[element] = pd.Series(values, pd.MultiIndex.from_frame(own[["station", "time"]]))
     table = pd.DataFrame(columns)
     units = {name: UNITS[name][0] for name in table if name in UNITS}
     values_by_name = {name: table[name].to_numpy() for name in table}
-    return Parsed("GHCN-Daily", pd.DatetimeIndex(table.index), values_by_name, units)
+    stations, times = (table.index.get_level_values(k) for k in (0, 1))
+    facts = station_facts(stations) | long_names(table, LONG_NAMES)
+    labels = {"station": stations.to_numpy(object)} if "stations" in facts else {}
+    return Parsed("GHCN-Daily", pd.DatetimeIndex(times), values_by_name, units, labels, facts=facts)

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from evtlearn.readers.agencies.ghcn import UNITS, flagged, from_long
+from evtlearn.readers.agencies.facts import long_names, names_by_number, station_facts
+from evtlearn.readers.agencies.ghcn import LONG_NAMES, UNITS, flagged, from_long
 from evtlearn.readers.agencies.tenths import is_whole
 from evtlearn.readers.context import Parsed
 from evtlearn.readers.grid import Grid
@@ -63,5 +64,9 @@ def _wide(grid: Grid, elements: list[str]) -> Parsed:
         if bulk and name.upper() in UNITS:
             units[name], divisor = UNITS[name.upper()]
             columns[name] /= divisor
-    labels = {"STATION": grid.text(grid.find("STATION")).to_numpy()}
-    return Parsed("GHCN-Daily", read_times(grid, grid.find("DATE")), columns, units, labels)
+    stations, times = grid.text(grid.find("STATION")), read_times(grid, grid.find("DATE"))
+    facts = station_facts(stations, names_by_number(stations, grid.text(grid.find("NAME"))))
+    facts |= long_names(columns, LONG_NAMES)
+    return Parsed(
+        "GHCN-Daily", times, columns, units, {"STATION": stations.to_numpy()}, facts=facts
+    )

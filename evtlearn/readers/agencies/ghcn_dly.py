@@ -7,14 +7,14 @@ import pandas as pd
 
 from evtlearn.errors import DataError
 from evtlearn.readers.agencies.ghcn import from_long
-from evtlearn.readers.context import Log, Parsed
+from evtlearn.readers.context import Log, Options, Parsed
 from evtlearn.readers.dates import from_parts
 
 _LINE = re.compile(r"[A-Z]{2}[\w-]{9}\d{6}\w{4}(?:[ \d-]{4}\d[ -~]{3}){31}", re.ASCII)
 _START = re.compile(r"^[A-Z]{2}[\w-]{9}\d{6}[A-Z]\w{3}[ \d-]{4}\d.{3}[ \d-]{4}\d", re.M)
 
 
-def read(text: str, log: Log) -> Parsed | None:
+def read(text: str, options: Options, log: Log) -> Parsed | None:
     """Read the file, if it has this layout."""
     if not (first := _START.search(text[:5000])):
         return None

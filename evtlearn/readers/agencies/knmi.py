@@ -1,6 +1,7 @@
 """KNMI daily weather (``etmgeg``) and rain gauges (``neerslaggeg``). RH is rain, not humidity."""
 
 from evtlearn.errors import DataError
+from evtlearn.readers.agencies.facts import long_names, station_facts
 from evtlearn.readers.agencies.tenths import rescaled
 from evtlearn.readers.context import Parsed
 from evtlearn.readers.grid import Grid
@@ -12,6 +13,17 @@ _TENTHS = {
     "m/s": "FHVEC FG FHX FHN FXX FH FF FX",
     "hPa": "PG PX PN P",
     "hours": "SQ DR",
+}
+_DAILY = {
+    "TG": "daily mean temperature",
+    "TN": "daily minimum temperature",
+    "TX": "daily maximum temperature",
+    "RH": "daily precipitation",
+    "RD": "daily precipitation",
+    "RHX": "daily maximum of hourly precipitation",
+    "FG": "daily mean wind speed",
+    "FHX": "daily maximum of hourly mean wind speed",
+    "FXX": "daily maximum gust",
 }
 
 
@@ -34,4 +46,6 @@ def read(grid: Grid) -> Parsed | None:
     grid.log.say(
         "Tenths were converted. KNMI warns that moves of a station distort trends.", serious=False
     )
-    return Parsed("KNMI", times, columns, units, labels)
+    hourly = grid.find("HH", "H")
+    facts = station_facts(labels[station]) | long_names(columns, {} if hourly else _DAILY)
+    return Parsed("KNMI", times, columns, units, labels, facts=facts)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from evtlearn.readers.agencies.facts import long_names
 from evtlearn.readers.cells import SPACES
 from evtlearn.readers.context import Parsed
 from evtlearn.readers.dates import duration, from_parts
@@ -19,6 +20,16 @@ _COLUMNS = {
     "VIS": ("nautical miles", 99),
     "TIDE": ("ft", 99),
     "GTIME": ("hhmm", 9999),
+}
+_LONG_NAMES = {
+    "WVHT": "significant wave height",
+    "WSPD": "wind speed",
+    "GST": "wind gust",
+    "DPD": "dominant wave period",
+    "APD": "average wave period",
+    "PRES": "sea-level pressure",
+    "ATMP": "air temperature",
+    "WTMP": "sea temperature",
 }
 _OLD_NAMES = {"WD": "WDIR", "BAR": "PRES", "BARO": "PRES"}
 
@@ -45,6 +56,5 @@ def read(grid: Grid) -> Parsed | None:
         else:
             values = without_codes(values, name, None, grid.log)
         columns[name] = values
-    return Parsed(
-        "NDBC", pd.DatetimeIndex(times + duration(hour + sum(minute) / 60)), columns, units
-    )
+    index = pd.DatetimeIndex(times + duration(hour + sum(minute) / 60))
+    return Parsed("NDBC", index, columns, units, facts=long_names(columns, _LONG_NAMES))

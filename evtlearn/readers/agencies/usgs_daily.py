@@ -4,12 +4,20 @@ import re
 
 import numpy as np
 
-from evtlearn.errors import DataError
+from evtlearn.readers.agencies import usgs
+from evtlearn.readers.agencies.facts import station_facts
 from evtlearn.readers.context import Parsed
 from evtlearn.readers.grid import Grid
 from evtlearn.readers.times import read_times
 
 _UNITS = {"00060": "ft³/s", "00065": "ft", "00010": "°C", "00045": "inches"}
+_WORDS = {
+    "00060": "discharge",
+    "00065": "gage height",
+    "00010": "water temperature",
+    "00045": "precipitation",
+}
+_STATISTICS = {"00001": "maximum", "00002": "minimum", "00003": "mean", "00006": "total"}
 _NO_VALUE = r"Ice|Eqp|Ssn|Dis|Rat|Fld|Pr\b|Nd|--|\*\*\*"
 
 
@@ -21,9 +29,6 @@ def read(grid: Grid) -> Parsed | None:
     if not (time and flags and grid.find("agency_cd") and grid.find("site_no")):
         return None
     sites = grid.text(grid.find("site_no"))
-    # Each site has a header of its own, with its own columns.
-    if (count := sum(site.isdigit() for site in sites.unique())) > 1:
-        raise DataError(f"it holds {count} sites: download one at a time.")
     log, columns = grid.log, {}
     for name, coded in flags.items():
         written, values = grid.text(name), grid.numbers(name, counted=False)
@@ -49,4 +54,19 @@ def read(grid: Grid) -> Parsed | None:
         n: unit for n in columns for code, unit in _UNITS.items() if re.search(f"[_ ]{code}", n)
     }
     labels = {"site_no": sites.to_numpy()}
-    return Parsed("USGS daily values", read_times(grid, time), columns, units, labels)
+    numbers = [site for site in sites.unique() if site.isdecimal()]
+    facts = station_facts(numbers, usgs.site_names(grid.preamble))
+    facts["long_names"] = {n: words for n in columns if (words := _long_name(n, grid.preamble))}
+    return Parsed("USGS daily values", read_times(grid, time), columns, units, labels, facts=facts)
+
+
+def _long_name(name: str, comments: str) -> str:
+    """Put a name such as 51605_00060_00003, a series, parameter and statistic, into words."""
+    if not (codes := re.fullmatch(r"\d+[_ ](\d{5})(?:[_ ](\d{5}))?", name)):
+        return ""
+    parameter, statistic = codes.groups()
+    legend = re.search(rf"(?m)^#.* {parameter} [ \d-]*([A-Za-z][^,(\n]*)", comments)
+    words = _WORDS.get(parameter) or (legend[1].strip() if legend else "")
+    return (
+        f"daily {_STATISTICS[statistic]} {words}" if words and statistic in _STATISTICS else words
+    )
