@@ -29,8 +29,8 @@ def read(text: str, options: Options, log: Log) -> Parsed | None:
     variable, statistic, *step = series.groups() if series else ("", "", "", "")
     name = _NAMES.get(variable, variable) or ("flow" if unit == FLOW_UNIT else "value")
 
-    if ";" in text[start.end() : start.end() + 200]:
-        cells = rows.cut(text, start.end(), ";", ["time", "value", "note"], log)
+    if (separator := rows.separator_of(text[start.end() : start.end() + 200])) != ",":
+        cells = rows.cut(text, start.end(), separator, ["time", "value", "note"], log)
         notes = rows.text_of(cells["note"])
     else:
         cells = rows.cut(text, start.end(), rows.SPACES, ["day", "time", "value"], log)

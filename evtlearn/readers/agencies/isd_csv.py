@@ -9,27 +9,30 @@ from evtlearn.readers.agencies import isd, rows
 from evtlearn.readers.agencies.facts import names_by_number
 from evtlearn.readers.context import Log, Options, Parsed
 
-_HEADER = re.compile(
-    r'(?im)^(?=.*\bDATE\b)(?=.*\b(?:TMP|DEW|SLP|WND|OC1|AA1)\b).*?"?DATE"?([,;\t]).*\n'
-)
-_GROUP = re.compile(r"[-+]\d{4},\w\b|\b\d{3},\w,\w,\d{4},\w\b|\b\d\d,\d{4},\w,\w\b|\b\d{4,5},\w\b")
+_HEADER = re.compile(r"(?im)^(?=.*\bDATE\b)(?=.*\b(?:TMP|DEW|SLP|WND|OC1|AA1)\b).*\n")
+_GROUP = re.compile(r"[-+]\d{4},\w|\d{3},\w,\w,\d{4},\w|\d\d,\d{4},\w,\w")
+# A gust or a pressure could also be a number with a decimal comma.
+_WEAK_GROUP = re.compile(r"\d{4,5},\w")
 
 
 def read(text: str, options: Options, log: Log) -> Parsed | None:
     """Read the file, if it has this layout."""
     if not (header := _HEADER.search(text, 0, rows.HEAD)):
         return None
-    lines = text[header.start() : rows.HEAD].split("\n")
-    written, *sample = (next(csv.reader([line], delimiter=header[1]), []) for line in lines)
+    separator = rows.separator_of(header[0])
+    written, *sample = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        for line in text[header.start() : rows.HEAD].split("\n")
+    )
     names = [name.strip().upper() for name in written]
     held = [name for name in isd.GROUPS if name in names]
     # Someone may have decoded the groups already and kept their names.
-    cells = (row[k] for row in sample for k in map(names.index, held) if k < len(row))
-    coded = any(_GROUP.fullmatch(cell.strip()) for cell in cells)
-    if not (coded and "DATE" in names and {"STATION", "REPORT_TYPE"} & set(names)):
+    cells = {row[k].strip() for row in sample for k in map(names.index, held) if k < len(row)}
+    weak = {"STATION", "REPORT_TYPE"} & set(names) and any(map(_WEAK_GROUP.fullmatch, cells))
+    if "DATE" not in names or not (weak or any(map(_GROUP.fullmatch, cells))):
         return None
     names = [f"{name}.{k}" if name in names[:k] else name for k, name in enumerate(names)]
-    table = rows.cut(text, header.end(), header[1], names, log)
+    table = rows.cut(text, header.end(), separator, names, log)
     repeats = table["DATE"].str.upper() == "DATE"
     for line, row in table[repeats].iterrows():
         if row.fillna("").str.strip().str.upper().tolist() != [n.strip().upper() for n in written]:

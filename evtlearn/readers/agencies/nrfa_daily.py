@@ -9,7 +9,9 @@ from evtlearn.readers.agencies import rows
 from evtlearn.readers.agencies.facts import stated, titled, unit_of
 from evtlearn.readers.context import Log, Options, Parsed
 
-_METADATA = re.compile(r'(?m)^"?(file|database|station|dataType|data)"?,"?[a-zA-Z]+"?,.*\n?')
+_METADATA = re.compile(
+    r'(?m)^"?(file|database|station|dataType|data)"?([,;\t])[ "]*[a-zA-Z]+"?\2.*\n?'
+)
 
 
 def read(text: str, options: Options, log: Log) -> Parsed | None:
@@ -17,14 +19,16 @@ def read(text: str, options: Options, log: Log) -> Parsed | None:
     lines = list(_METADATA.finditer(text, 0, rows.HEAD))
     if not {"station", "dataType"} <= {line[1] for line in lines}:
         return None
-    header = text[: lines[-1].end()].replace('"', "")
+    separator = lines[0][2]
+    header = re.sub(f"{separator} *", ",", text[: lines[-1].end()].replace('"', ""))
     if len(re.findall(r"(?m)^station,id,", header)) > 1:
         raise DataError("it holds several downloads, one after another: put each in its own file.")
     title = stated("dataType,name,", header).lower()
     name = stated("dataType,parameter,", header).lower() or title.rpartition(" ")[2] or "value"
-    cells = rows.cut(text, lines[-1].end(), ",", ["date", "value", "flag"], log, ["value"])
+    cells = rows.cut(text, lines[-1].end(), separator, ["date", "value", "flag"], log, ["value"])
     times = rows.times(cells["date"], "%Y-%m-%d", options, log)
-    values, flags = rows.numbers(cells["value"], name, options, log), rows.text_of(cells["flag"])
+    values = rows.numbers(cells["value"], name, options, log, comma=separator == ";")
+    flags = rows.text_of(cells["flag"])
     # Beside catchment rain, the third cell is a number.
     if name == "flow":
         rows.require(~flags.str.isdecimal(), flags, "a flag, as if the flow had a decimal comma")

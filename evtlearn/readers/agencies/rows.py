@@ -31,6 +31,11 @@ def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
 
 
+def separator_of(line: str) -> str:
+    """Return what separates a line's cells. A spreadsheet may have changed the agency's commas."""
+    return next((mark for mark in ";\t" if mark in line.strip()), ",")
+
+
 def require(fits: Any, cells: pd.Series, wanted: str) -> None:
     """Refuse the first cell that does not fit. The index of `cells` holds line numbers."""
     if not (fits := np.asarray(fits, bool)).all():

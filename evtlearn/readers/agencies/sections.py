@@ -7,6 +7,7 @@ import pandas as pd
 from evtlearn.errors import DataError
 from evtlearn.readers.agencies.rows import damaged
 from evtlearn.readers.context import Log, quoted
+from evtlearn.readers.numbers import plain
 
 #: The cells of each line, by its number.
 Section = dict[int, list[str]]
@@ -17,8 +18,11 @@ def stations_of(text: str, log: Log) -> list[dict[str, Section]]:
     """Return each station's sections, by their names in lower case."""
     stations: list[dict[str, Section]] = [{}]
     name, opened = "", 0
+    first_row = re.search(r'(?m)^[ "]*\d[^,;\t\n]*([,;\t])[ "]*-?[\d.]', text)
+    separator = first_row[1] if first_row else ","
     for number, line in enumerate(text.split("\n"), 1):
-        cells = [cell.strip(' \t"') for cell in line.rstrip(', \t"').split(",")]
+        line = plain(line).rstrip(',; \t"')
+        cells = [cell.strip(' \t"') for cell in line.split(separator)]
         heading = re.fullmatch(r"\[(.*)\]", cells[0])
         title = " ".join(heading[1].lower().split()) if heading else ""
         if title == "end":

@@ -16,7 +16,7 @@ from evtlearn.readers.context import Log, Options, Parsed
 from evtlearn.readers.dates import duration, from_parts
 from evtlearn.readers.screening import without_codes
 
-_ROW = re.compile(r" *(1[789]|20)\d\d((, *\d\d?){2,3}, *|( +\d\d?){2,3} +)-?\d+(\.\d+)? *")
+_ROW = re.compile(r" *(1[789]|20)\d\d([,;\t ])( *\d\d?\2){2,3} *-?\d+(\.\d+)?[,;\t ]*")
 _MISSING, _SAMPLE = -32767, 100
 
 
@@ -25,7 +25,7 @@ def read(text: str, options: Options, log: Log) -> Parsed | None:
     lines = [line for line in text[: rows.HEAD].split("\n")[:-1][:_SAMPLE] if line.strip()]
     if options.time is not None or len(lines) < 3 or not all(map(_ROW.fullmatch, lines)):
         return None
-    sample = [line.replace(",", " ").split()[:-1] for line in lines]
+    sample = [re.sub("[,;]", " ", line).split()[:-1] for line in lines]
     if len(widths := set(map(len, sample))) > 1:
         return None
     names = ["year", "month", "day", "hour"][: widths.pop()]
@@ -33,18 +33,17 @@ def read(text: str, options: Options, log: Log) -> Parsed | None:
     if np.mean(steps == np.timedelta64(1, "h" if "hour" in names else "D")) <= 0.5:
         return None
 
-    commas = "," in lines[0]
-    cells = rows.cut(
-        text, 0, "," if commas else rows.SPACES, [*names, "value"], log, [*names, "value"]
-    )
+    separator = lines[0].lstrip()[4].replace(" ", rows.SPACES)
+    alike = separator != rows.SPACES and "." not in text
+    cells = rows.cut(text, 0, separator, [*names, "value"], log, [*names, "value"])
     times = _times(*(rows.numbers(cells[name], name, options, log) for name in names))
     if (lost := np.isnat(times)).any():
         raise rows.damaged(cells.index[lost.argmax()], "has no valid date")
-    if not commas or str(_MISSING) not in text or "." in text:
+    if not alike or str(_MISSING) not in text:
         name = f"column{len(names) + 1}"
         log.say(
             f"The first columns were read as {', '.join(names)}. The file states no unit."
-            + " If it is from UHSLC, that is mm." * (commas and "." not in text),
+            + " If it is from UHSLC, that is mm." * alike,
             serious=False,
         )
         values = rows.numbers(cells["value"], name, options, log)

@@ -12,7 +12,9 @@ from evtlearn.readers.context import Log, Options, Parsed
 from evtlearn.readers.dates import from_parts
 
 _STATION = r"\d\d[A-Z]{2}[A-Z\d]\d\d"
-_HEADER = re.compile(rf'(?im)^[ "]*ID[ "]*([,;\t])[ "]*PARAM\b.*\n(?=[\s,;"]*{_STATION})')
+_HEADER = re.compile(
+    rf'(?im)^(?=.*\bPARAM\b)(?:(?=.*\bSYM\b).*\n|[ "]*ID\b.*\n(?=[\s,;"]*{_STATION}))'
+)
 _VARIABLES = {"1": "flow", "2": "level"}
 _WORDS = {"flow": ("flow", FLOW_UNIT), "level": ("water level", "m")}
 _SYMBOLS = {"A": "rest on part of a day", "B": "were affected by ice", "E": "are estimates"}
@@ -23,17 +25,20 @@ def read(text: str, options: Options, log: Log) -> Parsed | None:
     """Read the file, if it has one of these layouts."""
     if not (header := _HEADER.search(text, 0, rows.HEAD)):
         return None
-    separator = header[1]
-    written = [name.strip(' "').lower() for name in header[0].strip(",; \t\n").split(separator)]
+    separator = rows.separator_of(header[0])
+    written = [name.strip(' "').lower() for name in header[0].rstrip(",; \t\n").split(separator)]
+    if "param" not in written:
+        return None
     names = [f"{n}.{k}" if n in written[:k] else n for k, n in enumerate(written)]
-    cells = rows.cut(_without_notice(text, log), header.end(), separator, names, log)
-    stations, parameters = rows.text_of(cells["id"]), rows.text_of(cells["param"])
-    rows.require(stations.str.fullmatch(_STATION), stations, "a station's number")
+    cells = rows.cut(_without_notice(text, log), header.end(), separator, names, log, ["param"])
+    stations = rows.text_of(cells["id"]) if "id" in names else ""
+    parameters = rows.text_of(cells["param"])
     rows.require(parameters.isin(list(_VARIABLES)), parameters, "PARAM 1 (flow) or 2 (level)")
     keys = pd.DataFrame({"station": stations, "variable": parameters.map(_VARIABLES)})
 
     def values(name: str) -> pd.DataFrame:
         beside = [*names, ""][names.index(name) + 1]
+        beside = "sym" if written.count("sym") == 1 else beside
         symbols = rows.text_of(cells[beside]) if beside.startswith("sym") else ""
         found = rows.numbers(cells[name], "flow", options, log, comma=separator == ";")
         return keys.assign(value=found, symbol=symbols)
