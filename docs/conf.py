@@ -55,7 +55,17 @@ PARTS = {
     "Space": range(15, 18),
     "Bayesian and beyond": range(18, 23),
 }
-MANUAL = ["guide", "data", "files", "api", "migration", "glossary", "validation", "performance"]
+MANUAL = [
+    "guide",
+    "data",
+    "files",
+    "agencies",
+    "api",
+    "migration",
+    "glossary",
+    "validation",
+    "performance",
+]
 TOPICS = {
     "Files and reports": ("readers", "analysis"),
     "Distributions": ("distributions",),
