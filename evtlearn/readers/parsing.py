@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from glob import glob
 from numbers import Integral
 from pathlib import Path
@@ -18,7 +18,7 @@ from evtlearn.readers import agencies
 from evtlearn.readers.context import Log, NoValuesError, Options, Parsed, quoted
 from evtlearn.readers.grid import read_grid
 from evtlearn.readers.plain_table import read_plain
-from evtlearn.readers.records import as_words, checked_selection, chosen_rows, rows_of
+from evtlearn.readers.records import STATION, as_words, checked_selection, chosen_rows, rows_of
 from evtlearn.readers.screening import without_listed
 from evtlearn.readers.several_files import joined
 from evtlearn.readers.source import as_text, file_bytes, require_small, unpacked
@@ -127,8 +127,7 @@ def _parse_one(
     if (parsed := read_stored(files[name], options, log, keep_yearly)) is not None:
         return parsed._replace(selected=tuple(options.select) if parsed.layout == "netCDF" else ())
     text = as_text(files.pop(name), options, log)
-    described = options.sep is not None or options.skip is not None
-    parsed = None if described else agencies.read_fixed_width(text, log)
+    parsed = _by_agency(text, options, log)
     if parsed is None:
         grid = read_grid(text, options, log).selected()
         del text
@@ -149,6 +148,20 @@ def _parse_one(
     return parsed
 
 
+def _by_agency(text: str, options: Options, log: Log) -> Parsed | None:
+    """A user who describes the table means it to be read as it stands."""
+    if options.sep is None and options.skip is None:
+        return agencies.read_text(text, options, log)
+    with suppress(DataError):
+        known = agencies.read_text(text, options._replace(sep=None, skip=None), Log())
+        if known is not None and known.layout != "table":
+            log.say(
+                f"With sep= or skip=, the units, codes and flags of its layout ({known.layout}) "
+                "were not applied. Leave them out to have that done."
+            )
+    return None
+
+
 def _selected(parsed: Parsed, select: dict[str, Any]) -> Parsed:
     """Pick rows by the columns that only the layout, or the joining of files, has given."""
     for name, wanted in select.items():
@@ -167,6 +180,7 @@ def find_column(names: Any, wanted: str) -> str:
     def folded(name: str) -> str:
         return re.sub("[_ ]+", " ", name.lower()).strip("# ")
 
-    return (
-        wanted if wanted in names else next((n for n in names if folded(n) == folded(wanted)), "")
-    )
+    # Agencies have many names for what their layouts call the station.
+    aliases = [folded(wanted), *["station"] * bool(re.fullmatch(f"{STATION}|id", wanted, re.I))]
+    found = (name for alias in aliases for name in names if folded(name) == alias)
+    return wanted if wanted in names else next(found, "")

@@ -11,7 +11,7 @@ from evtlearn.errors import DataError, warn
 from evtlearn.readers.context import Log, Options, Parsed, quoted
 from evtlearn.readers.fields import joined_fields
 from evtlearn.readers.parsing import Paths, as_paths, checked, find_column, name_of, naming, parse
-from evtlearn.readers.records import EVERY, as_words, require_one_record, rows_of
+from evtlearn.readers.records import EVERY, as_words, require_one_record, rows_of, with_station
 from evtlearn.readers.screening import flag_stray_times, flag_suspects, in_order, without_codes
 from evtlearn.readers.unfolding import UNFOLDED
 
@@ -170,7 +170,7 @@ def read_each(
     def record(part: Parsed, name: str, station: str | None) -> pd.Series:
         own = Log(list(log.entries))
         if station is not None:
-            part = part._replace(facts=(part.facts or {}) | {"station": station})
+            part = part._replace(facts={"station": station} | with_station(part))
             if part.layout == "table" and options.missing is None and name in part.columns:
                 # A code for one station may lie among the values of another.
                 values = without_codes(part.columns[name], name, None, own)
@@ -181,8 +181,9 @@ def read_each(
     if by is None:
         return {name: partial(record, parsed, name, None) for name in parsed.columns}
     with naming(f"Cannot read {origin['file']}: "):
-        name = _chosen(parsed, column)
-    every = parsed.columns | (parsed.labels or {})
+        name, every = _chosen(parsed, column), parsed.columns | (parsed.labels or {})
+        if not find_column(every, by):
+            raise DataError(f"its layout makes a column of each {quoted(by)}: choose with column=.")
     words = pd.Series(as_words(np.asarray(every[find_column(every, by)])))
     groups = words.groupby(words, sort=False).indices
     return {key: partial(record, rows_of(parsed, groups[key]), name, key) for key in words.unique()}
@@ -201,7 +202,7 @@ def _table(parsed: Parsed, log: Log, origin: dict[str, str]) -> pd.DataFrame:
     flag_stray_times(table.index, log)
     units = {name: unit for name, unit in parsed.units.items() if name in parsed.columns}
     table.attrs = {"units": units, "layout": parsed.layout, "annual": parsed.annual}
-    table.attrs |= origin | (parsed.facts or {})
+    table.attrs |= origin | with_station(parsed)
     return table
 
 
@@ -244,9 +245,9 @@ def _chosen(parsed: Parsed, column: str | None) -> str:
         if name not in filled and column in (None, name):
             passing = f" To pass over it, set column= to one of {_listed(filled)}."
             raise DataError(joined_fields(name, cell) + passing)
-    if column is None and len(filled) == 1:
-        return filled[0]
     wanted = str(column).strip().lower()
+    if len(filled) == 1 and (column is None or (wanted == "value" and parsed.selected)):
+        return filled[0]
     for matches in (
         [name for name in numeric if name == column],
         [name for name in numeric if name.lower() == wanted],

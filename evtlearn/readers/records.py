@@ -85,6 +85,18 @@ def rows_of(parsed: Parsed, rows: Array) -> Parsed:
     )
 
 
+def with_station(parsed: Parsed) -> dict[str, Any]:
+    """Return the facts, naming the station if the rows are those of one among a file's several."""
+    facts = dict(parsed.facts or {})
+    for name, cells in (parsed.labels or {}).items() if "station" not in facts else ():
+        about_it = re.fullmatch(rf"{STATION}|id", name, re.I)
+        if about_it and len(distinct := pd.unique(as_words(np.asarray(cells)))) == 1:
+            titles = facts.pop("stations", {})
+            if distinct[0] and (titles or name.lower() != "id"):
+                return facts | {"station": titles.get(distinct[0], distinct[0])}
+    return facts
+
+
 def require_one_record(parsed: Parsed, column: str, joined: list[str]) -> None:
     """Refuse rows that another column tells apart, unless the user has `joined` its values."""
     every = parsed.columns | (parsed.labels or {})

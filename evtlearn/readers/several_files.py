@@ -130,9 +130,11 @@ def _clash(times: pd.DatetimeIndex | None, columns: dict[str, Array], files: Arr
 
 def _shared(facts: list[dict[str, Any]]) -> dict[str, Any]:
     """Keep the facts on which the files agree. The length of one's record is not that of all."""
-    names = {name: text for each in facts for name, text in each.get("long_names", {}).items()}
     agreed = {}
-    for key in ("station", "start_month", "threshold"):
+    for key in ("long_names", "stations"):
+        if names := {name: text for each in facts for name, text in each.get(key, {}).items()}:
+            agreed[key] = names
+    for key in ("station", "start_month"):
         if len(stated := {each[key] for each in facts if each.get(key)}) == 1:
             agreed[key] = stated.pop()
-    return agreed | ({"long_names": names} if names else {})
+    return agreed

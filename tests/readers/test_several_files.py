@@ -131,3 +131,14 @@ def test_netcdf_with_places_packing_and_calendars(tmp_path):
     rain[0].convert_calendar("360_day", align_on="year").to_netcdf(path)
     with pytest.raises(evt.DataError, match="pass the DataArray"):
         evt.read_series(path)
+
+
+def test_an_agencys_rows_are_selected_by_its_own_names(read):
+    text = " ID,PARAM,Date,Value,SYM\n09ZZ001,1,2001/01/13,41.2,\n09ZZ001,2,2001/01/13,1.41,\n"
+    assert read(text, select={"PARAM": 2}).tolist() == [1.41]
+    text += "09ZZ002,1,2001/01/14,7.5,\n"
+    with pytest.raises(evt.DataError, match="told apart by 'station'"):
+        read(text)
+    flow = read(text, "Value", select={"PARAM": 1, "ID": "09ZZ002"})
+    assert (flow.tolist(), flow.attrs["station"]) == ([7.5], "09ZZ002")
+    assert "were not applied" in read(text, "Value", sep=",", select={"PARAM": 2}).attrs["warned"]
