@@ -16,6 +16,7 @@ from evtlearn.spatial.grids.cautions import doubt_fits
 from evtlearn.spatial.grids.request import STATUSES, Request
 from evtlearn.spatial.grids.trend import solve_trend, trend_box, trend_derivatives
 from evtlearn.univariate.batch import rows_with_codes, screen
+from evtlearn.univariate.gev_many import fit_gev_rows
 from evtlearn.univariate.likelihood import Points, loglik_derivatives, stationary_layout
 from evtlearn.univariate.lmoments import gev_start
 from evtlearn.univariate.solver import solve
@@ -70,8 +71,21 @@ def _fit_rows(results: Array, request: Request, x: Array, *covariate: Array) -> 
     for blocks in np.unique(per_year[status == Status.OK]):
         rows = np.flatnonzero((status == Status.OK) & (per_year == blocks))
         own = (each if len(each) == 1 else each[rows] for each in covariate)
-        fits = _CellFits(request._replace(per_year=blocks), request.sign * x[rows], *own)
-        results[rows[:, None], fitted] = fits.table()
+        asked, signed = request._replace(per_year=blocks), request.sign * x[rows]
+        results[rows[:, None], fitted] = (
+            _by_lmoments(asked, signed)
+            if request.method == "pwm"
+            else _CellFits(asked, signed, *own).table()
+        )
+
+
+def _by_lmoments(request: Request, x: Array) -> Array:
+    """Return what `_CellFits.table` does, for L-moments, which have no standard errors."""
+    estimates, loglik, status, _ = fit_gev_rows(x, "pwm", request.xi)
+    mu, sigma, xi = estimates.T[..., None]
+    levels = request.sign * (mu + sigma * expand(request.variates + np.log(request.per_year), xi))
+    errors = np.full_like(estimates, np.nan)
+    return np.column_stack([request.sign * mu, sigma, xi, errors, loglik, status, levels])
 
 
 def _screen_covariate(own: Array, status: Array) -> None:

@@ -38,12 +38,19 @@ _LONG_NAMES = {
 }
 
 
+class _Usual(str):
+    """The default of ``ci=``, which is a profile where the method has a likelihood."""
+
+
+_USUAL_CI = _Usual("profile")
+
+
 def fit_gev_grid(
     dataarray: Any,
     dim: str = "time",
     *,
     periods: Values = None,
-    ci: str | None = "profile",
+    ci: str | None = _USUAL_CI,
     level: float = 0.95,
     covariate: Any = None,
     at: Any = None,
@@ -51,8 +58,9 @@ def fit_gev_grid(
     lower: bool = False,
     per_year: float | None = None,
     progress: bool = True,
+    method: str = "mle",
 ) -> Any:
-    r"""Fit a GEV to the block maxima of each cell by maximum likelihood, as `fit_gev` would.
+    r"""Fit a GEV to the block maxima of each cell, as `fit_gev` would.
 
     With a covariate c, the location is
 
@@ -84,6 +92,10 @@ def fit_gev_grid(
     per_year : float, optional
         The blocks in a year. By default this is read from the dates, and months in which a cell
         never has a value are out of its season.
+    method : {"mle", "pwm"}
+        Maximum likelihood, or L-moments. These take no covariate, give levels without ``lower``
+        and ``upper``, and have NaN for standard errors. Their ``loglik`` is −inf where a value
+        lies beyond the fitted end point.
 
     Returns
     -------
@@ -110,7 +122,10 @@ def fit_gev_grid(
     dataarray = as_grid(dataarray, dim)
     check_choice("ci", ci, ("profile", "delta", None))
     check_fraction("level", level)
-    check_batch_options("mle", xi)
+    check_batch_options(method, xi)
+    if method == "pwm":
+        _check_lmoments(ci, covariate)
+        ci = None
     if np.ndim(level) or np.ndim(per_year):  # type: ignore[arg-type]
         raise DataError("level and per_year must each be one number for the whole grid.")
     variates = _variates(periods)
@@ -126,7 +141,7 @@ def fit_gev_grid(
     sign, trend = -1.0 if lower else 1.0, covariate is not None
     dated = labels.times.months if labels.times else None
     request = Request(
-        sign, xi, trend, variates, per_year, months, ci, level, progress and not lazy, dated
+        sign, xi, trend, variates, per_year, months, ci, level, progress and not lazy, dated, method
     )
     _check_names(dataarray, dim, request)
     stacked = xr.apply_ufunc(
@@ -141,9 +156,20 @@ def fit_gev_grid(
     )
     variables = _variables(stacked, request, *map(units_of, inputs[:2]))
     attrs = {"extremes": "minima" if lower else "maxima", "blocks_per_year": float(per_year)}
+    attrs["method"] = method
     attrs |= {"interval": ci, "level": level} if variates.size and ci else {}
     coords = {"period": ("period", np.atleast_1d(periods), {"long_name": "return period in years"})}
     return xr.Dataset(variables, coords if variates.size else None, attrs)
+
+
+def _check_lmoments(ci: str | None, covariate: Any) -> None:
+    if covariate is not None:
+        raise DataError("L-moments cannot take a covariate: use method='mle'.")
+    if ci is not None and ci is not _USUAL_CI:
+        raise DataError(
+            f"ci={ci!r} needs a likelihood, and L-moments have none. Leave ci= out for levels "
+            "without intervals, or use method='mle'."
+        )
 
 
 def _variates(periods: Values) -> Array:

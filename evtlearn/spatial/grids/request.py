@@ -33,6 +33,7 @@ class Request(NamedTuple):
     level: float
     progress: bool
     dated: Array | None
+    method: str
 
     @property
     def parameters(self) -> list[str]:
