@@ -1,62 +1,119 @@
 """What an engineer should know before using the numbers, in plain words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.display import row_texts
 from evtlearn.analysis.findings import Findings
+from evtlearn.analysis.journal import COMPARISON, DATA, MAIN
+from evtlearn.analysis.models import family, run_of
+from evtlearn.analysis.rounding import rounded
+from evtlearn.analysis.settings import listed_threshold
 from evtlearn.readers.screening import label_text
+from evtlearn.univariate import ThresholdFit
+
+_FULL_ENOUGH = 0.8
 
 
-def cautions(found: Findings) -> list[str]:
-    """List the cautions that apply."""
-    main, other, coverage, settings = found.main, found.other, found.coverage, found.settings
-    levels, trend, said = main.return_levels, found.trend, _filled_gaps(found)
-    sign, longest = -1 if settings.lower else 1, levels.index.max()
-    if found.kind == "maxima" and not (found.dated or settings.per_year or found.source.extremes):
-        said.append("The values have no dates, so each was taken as one year's extreme.")
+def cautions(found: Findings) -> Iterator[tuple[str, str]]:
+    """Yield the cautions that apply, each after what it is about."""
+    subjects = {
+        name: f"{MAIN if name == found.model else COMPARISON} ({family(name, found.settings)})"
+        for name in found.branches
+    }
+    yield from ((DATA, each) for each in (*_filled_gaps(found), *_of_maxima(found)))
+    yield from ((subjects[found.model], each) for each in (*_of_peaks(found), *_of_levels(found)))
+    if "gev" in subjects:
+        yield from ((subjects["gev"], each) for each in _of_blocks(found))
+    yield from ((each, said) for said in _of_every_fit(found) for each in subjects.values())
+
+
+def _of_maxima(found: Findings) -> Iterator[str]:
+    if found.kind != "maxima":
+        return
+    if not (found.dated or found.settings.per_year or found.source.extremes):
+        yield "The values have no dates, so each was taken as one year's extreme."
+    kept = found.coverage["kept"]
+    if found.dated and kept.mean() < _FULL_ENOUGH:
+        yield (
+            f"Only {kept.sum()} of {len(kept)} {found.blocks_are} have a value, and the fit takes "
+            "the others to be like them. Leave out any that was recorded only because it was "
+            "extreme."
+        )
+
+
+def _of_peaks(found: Findings) -> Iterator[str]:
+    """Count the listed peaks that the fit leaves out."""
+    if found.kind != "peaks" or not isinstance(fit := found.main.fit, ThresholdFit):
+        return
+    if joined := int(fit._model.data.exceeds.sum()) - fit.nobs:
+        yield (
+            f"{joined} of the listed peaks lie within run={run_of(found.source, found.settings)!r} "
+            "of another, and were joined to its storm. If they are separate, give a shorter span."
+        )
+    listed = listed_threshold(found.source)
+    if listed == found.settings.threshold and (short := (found.series <= listed).sum()):
+        yield f"{short} of the listed peaks do not pass the threshold, and are left out."
+
+
+def _of_levels(found: Findings) -> Iterator[str]:
+    main, other, settings, trend = found.main, found.other, found.settings, found.trend
+    levels = main.return_levels
+    longest = levels.index.max()
     if main.years < 25:
-        said.append(f"The fit rests on only {main.years:.0f} years, which say little about a tail.")
+        yield f"It rests on only {main.years:.0f} years, which say little about a tail."
     if longest > 4 * main.years:
-        said.append(
+        yield (
             f"The {longest:g}-year level is far beyond the {main.years:.0f} years observed. Its "
             "interval allows for chance, but not for an error in the model."
         )
-    if settings.xi is not None:
-        said.append(
-            f"The shape is fixed at {settings.xi:g}. The intervals leave out its uncertainty, "
-            "which is most of a rare level's, so they hold only if that shape is right."
-        )
     if np.isinf(levels[["lower", "upper"]]).any(axis=None):
-        said.append("An interval has no finite end: the record cannot bound that level.")
+        yield "An interval has no finite end: the record cannot bound that level."
+    if trend and trend.pvalue < 0.05 and not settings.trend:
+        method = "" if settings.method == "mle" else " and method='mle'"
+        yield (
+            f"The extremes show a trend (p = {trend.pvalue:.2g}), and these levels ignore it. "
+            f"Compare with trend=True{method}."
+        )
+    if trend and settings.trend:
+        yield f"The levels are for the conditions of {trend.year:.0f}, and do not look ahead."
+    if other is not None and longest in other.return_levels.index:
+        ours, theirs = levels.loc[longest], other.return_levels.loc[longest]
+        if theirs["estimate"] < ours["lower"] or theirs["estimate"] > ours["upper"]:
+            yield (
+                f"It and the comparison fit disagree: their {longest:g}-year levels are "
+                f"{rounded(ours)[0]} and {rounded(theirs)[0]}. Study both sets of diagnostics."
+            )
+
+
+def _of_blocks(found: Findings) -> Iterator[str]:
+    coverage, sign = found.coverage, -1 if found.settings.lower else 1
     dropped, kept = (
         sign * coverage.loc[coverage["kept"] == keep, "value"] for keep in (False, True)
     )
-    if "gev" in found.branches and (large := dropped[dropped > kept.quantile(0.9)]).size:
-        said.append(
+    if (large := dropped[dropped > kept.quantile(0.9)]).size:
+        yield (
             f"The incomplete block {label_text(large.idxmax())} holds {sign * large.max():g}, one "
-            "of the most extreme values, and the GEV leaves it out. Compare with min_coverage=0."
+            "of the most extreme values, and is left out. Compare with min_coverage=0."
         )
-    if trend and trend.pvalue < 0.05 and not settings.trend:
-        said.append(
-            f"The extremes show a trend (p = {trend.pvalue:.2g}), and these levels ignore it. "
-            "Compare with trend=True."
+    if not found.settings.yearly:
+        yield "Blocks shorter than a year are taken to be alike, which seasons seldom are."
+
+
+def _of_every_fit(found: Findings) -> Iterator[str]:
+    settings = found.settings
+    if settings.xi is not None:
+        yield (
+            f"The shape is fixed at {settings.xi:g}. The intervals leave out its uncertainty, "
+            "which is most of a rare level's, so they hold only if that shape is right."
         )
-    if trend and settings.trend:
-        said.append(
-            f"The levels are for the conditions of {trend.year:.0f}, and do not look ahead."
+    elif settings.method == "pwm":
+        yield (
+            "The bootstrap interval of a rare level is too short on its extreme side, so the true "
+            "level lies beyond it more often than stated. Compare with the profile intervals of "
+            "method='mle'."
         )
-    if settings.block not in ("year", "water_year"):
-        said.append("Blocks shorter than a year are taken to be alike, which seasons seldom are.")
-    if other is not None and longest in other.return_levels.index:
-        ours, theirs = levels.loc[longest], other.return_levels.loc[longest]
-        if not ours["lower"] <= theirs["estimate"] <= ours["upper"]:
-            said.append(
-                f"The GEV and the GPD disagree: their {longest:g}-year levels are "
-                f"{row_texts(ours)[0]} and {row_texts(theirs)[0]}, with the main model's first. "
-                "Study both sets of diagnostics."
-            )
-    return said
 
 
 def _filled_gaps(found: Findings) -> list[str]:

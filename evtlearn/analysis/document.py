@@ -7,6 +7,7 @@ import numpy as np
 
 from evtlearn.analysis.findings import Findings
 from evtlearn.analysis.models import Branch
+from evtlearn.analysis.sentences import title
 from evtlearn.readers.screening import label_text
 
 FORMAT = 1
@@ -16,14 +17,18 @@ def document(found: Findings) -> dict[str, Any]:
     """Lay out the findings, with None for a number that is not finite."""
     models = {name: _described(branch) for name, branch in found.branches.items()}
     source = {key: found.series.attrs.get(key) for key in ("file", "sha256", "layout", "summary")}
-    return _plain(
+    named = {"column": found.name, "units": found.units}
+    named |= {"station": found.station, "long_name": found.long_name}
+    return plain(
         {
             "format": FORMAT,
             "evtlearn": version("evtlearn"),
-            "source": source | {"column": found.name, "units": found.units},
+            "title": title(found),
+            "source": source | named,
             "record": _record(found),
             "settings": found.settings._asdict(),
             "model": found.model,
+            "interval": found.interval,
             "parameters": models[found.model]["parameters"],
             "return_levels": models[found.model]["return_levels"],
             "models": models,
@@ -63,10 +68,11 @@ def _described(branch: Branch) -> dict[str, Any]:
     }
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """Turn NumPy's numbers into Python's, and those that are not finite into None."""
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
-from evtlearn.analysis.models import Branch, Settings, Trend, is_dated, kind_of
+from evtlearn.analysis.models import Branch, Trend
+from evtlearn.analysis.origin import Origin
+from evtlearn.analysis.settings import Settings, is_dated, kind_of
 from evtlearn.inputs.observations import Observations
 
 
@@ -20,16 +21,22 @@ class Findings:
         Every block, as `blocks` lists them.
     branches
         ``"gev"`` and ``"gpd"`` as far as the record allows them, with the main one first.
-    reading
-        The arguments with which the file was read, or None if there was no file.
+    settings
+        The options, with the defaults that the file states.
+    title
+        What the user called the report.
+    heard
+        The warnings as the library gave them, so that a fit's notes need not repeat them.
     """
 
     source: Observations
     coverage: pd.DataFrame
     branches: dict[str, Branch]
     settings: Settings
-    reading: dict[str, Any] | None
+    origin: Origin
+    title: str | None = None
     warnings: tuple[str, ...] = ()
+    heard: tuple[str, ...] = ()
 
     @cached_property
     def series(self) -> pd.Series:
@@ -75,3 +82,36 @@ class Findings:
     def units(self) -> str | None:
         """What they are measured in."""
         return self.source.units
+
+    @property
+    def long_name(self) -> str | None:
+        """What the file says that they are."""
+        attrs = self.source.attrs
+        stated = attrs.get("long_name") or attrs.get("long_names", {}).get(self.source.name)
+        return str(stated) if stated else None
+
+    @property
+    def station(self) -> str | None:
+        """Where they were measured."""
+        station = self.source.attrs.get("station")
+        return None if station is None else str(station)
+
+    @property
+    def block_years(self) -> int:
+        """The length of the blocks of some maxima, which may be several years."""
+        gev = self.branches["gev"]
+        return max(round(gev.years / gev.fit.nobs), 1)
+
+    @property
+    def blocks_are(self) -> str:
+        """The word for the rows of `coverage`."""
+        return "years" if self.kind == "maxima" and self.block_years == 1 else "blocks"
+
+    @property
+    def interval(self) -> str:
+        """Where the limits of the levels come from."""
+        return "profile" if self.settings.method == "mle" else "bootstrap"
+
+    def notes(self, branch: Branch) -> tuple[str, ...]:
+        """Return what a fit notes of itself, less its warnings."""
+        return tuple(note for note in branch.fit.notes if note not in self.heard)

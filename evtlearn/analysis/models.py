@@ -2,40 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from evtlearn._core.arrays import Array
+from evtlearn.analysis.coverage import blocking
+from evtlearn.analysis.journal import TREND_TEST, Journal
+from evtlearn.analysis.settings import Settings, is_dated, kind_of
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference import compare
 from evtlearn.inference.model import Quantities
 from evtlearn.inputs.observations import Observations, observations
-from evtlearn.series import block_maxima, blocks
+from evtlearn.series import block_maxima
 from evtlearn.series.exceedances import Exceedances, exceedances_of
 from evtlearn.univariate import TailFit, fit_gev, fit_gpd, fit_point_process, select_threshold
 from evtlearn.univariate.resolution import misleading_step
 
 _PEAKS_A_YEAR, _FEWEST_PEAKS = (5.0, 1.0), 30
-
-
-class Settings(NamedTuple):
-    """The arguments of `analyse` that concern the models."""
-
-    threshold: float | str | None
-    run: int | str | None
-    block: str
-    months: tuple[int, ...] | None
-    start_month: int
-    min_coverage: float
-    lower: bool
-    periods: tuple[float, ...]
-    level: float
-    trend: bool
-    xi: float | None
-    per_year: float | None
-    years: float | None = None
-    resolution: float | None = None
+#: Fixed, so that an analysis can be repeated and its plot agrees with its table.
+BOOTSTRAP: dict[str, Any] = {"n_boot": 1000, "rng": 0}
 
 
 class Trend(NamedTuple):
@@ -50,69 +38,77 @@ class Trend(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """One model's results. `stationary` is the fit without a trend, which the plots show."""
+    """One model's results. `newdata` holds the conditions that its levels are for."""
 
     fit: TailFit
-    stationary: TailFit
     return_levels: pd.DataFrame
-    years: float
     trend: Trend | None
+    newdata: dict[str, float] | None
 
     @property
     def title(self) -> str:
         """What was fitted to what."""
         return self.fit._model.title
 
-
-def kind_of(source: Observations, settings: Settings) -> str:
-    """Say whether the values are maxima, peaks or a whole record."""
-    return source.kind(settings.per_year, settings.years)
-
-
-def is_dated(source: Observations) -> bool:
-    """Say whether each value has a time of its own."""
-    return source.times is not None and not source.times.vague
+    @property
+    def years(self) -> float:
+        """The time that the fit rests on."""
+        if hasattr(self.fit, "years"):
+            return self.fit.years
+        return self.fit.nobs / self.fit._model.observation_rate(self.fit._theta)
 
 
-def coverage_table(source: Observations, settings: Settings) -> pd.DataFrame:
-    """Tabulate the blocks as `blocks` does; each of some maxima or peaks is a whole block."""
-    if (kind := kind_of(source, settings)) == "record":
-        return blocks(source, **_blocking(source, settings))
-    if kind == "maxima" and (settings.months or settings.block not in ("year", "water_year")):
-        raise DataError("The values are already one a year, so block= and months= do not apply.")
-    series = source.with_plain_times()
-    table = {"value": series, "time": series.index, "coverage": 1.0 * series.notna()}
-    return pd.DataFrame(table).assign(kept=series.notna())
+def family(name: str, settings: Settings) -> str:
+    """Name the model ``"gev"`` or ``"gpd"`` for a reader."""
+    return "point process" if name == "gpd" and settings.trend else name.upper()
 
 
-def maxima_branch(source: Observations, settings: Settings) -> Branch:
+def run_of(source: Observations, settings: Settings) -> int | str | None:
+    """Return what separates two storms. A file that lists its peaks has separated them itself."""
+    if settings.run is not None or (settings.years and source.attrs.get("years")):
+        return settings.run
+    return "3D" if is_dated(source) else 3 if kind_of(source, settings) == "record" else None
+
+
+def maxima_branch(source: Observations, settings: Settings, journal: Journal) -> Branch:
     """Fit a GEV to the extremes of the blocks that are complete enough."""
     if kind_of(source, settings) == "maxima":
         maxima, per_year = source, 1.0 if source.attrs.get("annual") else settings.per_year
     else:
-        maxima = observations(block_maxima(source, **_blocking(source, settings)))
+        maxima = observations(block_maxima(source, **blocking(source, settings)))
         per_year = None if is_dated(source) else 1.0
     maxima = maxima.take(maxima.observed)
-    options: dict[str, Any] = {"lower": settings.lower, "per_year": per_year, **_shape(settings)}
-    options["resolution"] = settings.resolution or misleading_step(maxima.values)
-    plain = fit_gev(maxima, **options)
-    years = plain.nobs / plain._model.observation_rate(plain._theta)
-    return _branch(
-        maxima, settings, years, plain, plain, lambda **more: fit_gev(maxima, **options, **more)
-    )
+    gev = partial(fit_gev, maxima, lower=settings.lower, per_year=per_year, **_shape(settings))
+    likeliest = partial(gev, resolution=settings.resolution or misleading_step(maxima.values))
+    _require_dates(maxima, settings)
+    tested = f"{TREND_TEST} (GEV)"
+    if settings.trend:
+        assert maxima.times is not None
+        return _with_trend(likeliest, maxima.times.decimal_years, settings, journal, tested)
+    fit, trend = likeliest() if settings.method == "mle" else gev(method="pwm"), None
+    if is_dated(maxima):
+        assert maxima.times is not None
+        year = maxima.times.decimal_years
+        with journal.about(tested):
+            try:
+                null = fit if settings.method == "mle" else likeliest()
+                trend = _trend(null, _moving(likeliest, year), year, settings.level)
+            except FitError as error:
+                warn(f"It has no estimate, so no trend was tested. {error}")
+    return _branch(fit, trend, None, settings)
 
 
-def threshold_branch(source: Observations, settings: Settings) -> Branch:
+def threshold_branch(source: Observations, settings: Settings, journal: Journal) -> Branch:
     """Fit a GPD to the peaks of the clusters beyond a threshold."""
-    if (kind := kind_of(source, settings)) == "maxima":
+    if kind_of(source, settings) == "maxima":
         raise DataError(
             "The values are one a year, and a threshold model needs the whole record. If they are "
             "a whole record without dates, say how many make a year with per_year=. If they are "
             "its peaks, give its length with years=."
         )
-    usual_run = "3D" if is_dated(source) else 3 if kind == "record" else None
-    options: dict[str, Any] = {"run": usual_run if settings.run is None else settings.run}
-    options |= {"lower": settings.lower, "per_year": settings.per_year, "years": settings.years}
+    _require_dates(source, settings)
+    options: dict[str, Any] = {"run": run_of(source, settings), "lower": settings.lower}
+    options |= {"per_year": settings.per_year, "years": settings.years}
     if settings.months:
         times = source.labels.require_times(", since months= needs dates")
         in_season = np.isin(times.months % 12 + 1, settings.months)
@@ -124,52 +120,51 @@ def threshold_branch(source: Observations, settings: Settings) -> Branch:
     threshold = settings.threshold
     if threshold in (None, "auto"):
         threshold = select_threshold(source, _candidates(source, options), **options).threshold
-    options |= _shape(settings) | {
-        "resolution": settings.resolution or _rounding(source, threshold, options)
-    }
-    plain = fit_gpd(source, threshold, **options)
+    if settings.method == "mle":
+        options["resolution"] = settings.resolution or _rounding(source, threshold, options)
+    options |= _shape(settings)
+    if not settings.trend:
+        fit = fit_gpd(source, threshold, method=settings.method, **options)
+        return _branch(fit, None, None, settings)
+    assert source.times is not None
+    # Whole years keep a point process to one term a year for its threshold.
+    year = np.floor(source.times.decimal_years)
+    year = np.fmin(year, year[source.observed].max())
+    process = partial(fit_point_process, source, threshold, **options)
+    return _with_trend(process, year, settings, journal, f"{TREND_TEST} (point process)")
 
-    def process(**more: Any) -> TailFit:
-        return fit_point_process(source, threshold, **options, **more)
 
-    return _branch(
-        source, settings, plain.years, plain, process() if settings.trend else None, process
-    )
+def _require_dates(values: Observations, settings: Settings) -> None:
+    if settings.trend and not is_dated(values):
+        raise DataError("A trend needs dates or years, and these values have none.")
+
+
+def _with_trend(
+    refit: Callable[..., TailFit], year: Array, settings: Settings, journal: Journal, tested: str
+) -> Branch:
+    """Give the levels of the last year. Here the test's own fit is the one without a trend."""
+    moving = _moving(refit, year)
+    with journal.about(tested):
+        null = refit()
+    return _branch(moving, _trend(null, moving, year, settings.level), {"decade": 0.0}, settings)
+
+
+def _moving(refit: Callable[..., TailFit], year: Array) -> TailFit:
+    return refit(data={"decade": (year - year.max()) / 10}, mu="~ decade")
+
+
+def _trend(null: TailFit, moving: TailFit, year: Array, level: float) -> Trend:
+    low, high = _slope_limits(moving, level)
+    pvalue = compare([null, moving])["pvalue"].iloc[1]
+    return Trend(moving.params["mu:decade"], low, high, pvalue, np.floor(year.max()))
 
 
 def _branch(
-    values: Observations,
-    settings: Settings,
-    years: float,
-    plain: TailFit,
-    null: TailFit | None,
-    refit: Callable[..., TailFit],
+    fit: TailFit, trend: Trend | None, newdata: dict[str, float] | None, settings: Settings
 ) -> Branch:
-    """Test `null` for a trend, and give the levels of the model that was asked for."""
-    if settings.trend and not is_dated(values):
-        raise DataError("A trend needs dates or years, and these values have none.")
-    fit, trend, newdata = plain, None, None
-    if null is not None and is_dated(values):
-        # Whole years keep a point process to one term a year for its threshold.
-        assert values.times is not None
-        year = values.times.decimal_years
-        year = year if null is plain else np.floor(year)
-        last = float(np.max(year[values.observed]))
-        try:
-            moving = refit(data={"decade": (year - last) / 10}, mu="~ decade")
-        except FitError:
-            if settings.trend:
-                raise
-        else:
-            low, high = _slope_limits(moving, settings.level)
-            pvalue = compare([null, moving])["pvalue"].iloc[1]
-            trend = Trend(moving.params["mu:decade"], low, high, pvalue, np.floor(last))
-            if settings.trend:
-                fit, newdata = moving, {"decade": 0.0}
-    levels = fit.return_level(
-        _answerable(fit, settings.periods, newdata), "profile", settings.level, newdata
-    )
-    return Branch(fit, plain, levels, years, trend)
+    periods = _answerable(fit, settings.periods, newdata)
+    levels = fit.return_level(periods, "auto", settings.level, newdata, **BOOTSTRAP)
+    return Branch(fit, levels, trend, newdata)
 
 
 def _answerable(fit: TailFit, periods: tuple[float, ...], newdata: Any) -> list[float]:
@@ -206,18 +201,8 @@ def _exceedances(source: Observations, threshold: Any, options: dict[str, Any]) 
     return exceedances_of(source, threshold, **{k: v for k, v in options.items() if k != "run"})
 
 
-def _shape(settings: Settings) -> dict[str, float]:
+def _shape(settings: Settings) -> dict[str, Any]:
     return {} if settings.xi is None else {"xi": settings.xi}
-
-
-def _blocking(source: Observations, settings: Settings) -> dict[str, Any]:
-    return {
-        "block": settings.block if is_dated(source) else round(settings.per_year or 1),
-        "months": settings.months,
-        "start_month": settings.start_month,
-        "min_coverage": settings.min_coverage,
-        "lower": settings.lower,
-    }
 
 
 def _candidates(source: Observations, options: dict[str, Any]) -> list[float]:

@@ -14,7 +14,7 @@ from evtlearn.analysis import sentences
 from evtlearn.analysis.document import document
 from evtlearn.analysis.findings import Findings
 from evtlearn.analysis.report import report
-from evtlearn.errors import DataError
+from evtlearn.analysis.writing import require_writable, write_text
 from evtlearn.univariate import TailFit
 
 
@@ -31,7 +31,7 @@ class Analysis(Tabular):
 
     @property
     def coverage(self) -> pd.DataFrame:
-        """Every block, as `blocks` lists them."""
+        """Every block, as `blocks` lists them. A year absent from some maxima has an empty row."""
         return self._found.coverage.copy()
 
     @property
@@ -41,7 +41,7 @@ class Analysis(Tabular):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What a reader should know before using the numbers."""
+        """What a reader should know before using the numbers, each after the fit it is about."""
         return self._found.warnings
 
     @property
@@ -56,7 +56,7 @@ class Analysis(Tabular):
 
     @property
     def return_levels(self) -> pd.DataFrame:
-        """By period: the main model's ``estimate``, and its profile ``lower`` and ``upper``."""
+        """By period: the main model's ``estimate``, and its limits ``lower`` and ``upper``."""
         return self._found.main.return_levels.copy()
 
     @property
@@ -71,7 +71,7 @@ class Analysis(Tabular):
     @property
     def code(self) -> str:
         """The Python that repeats this analysis, in the folder of the file."""
-        return sentences.code(self._found)
+        return self._found.origin.code
 
     def to_text(self) -> str:
         """Return what ``evtlearn fit`` prints."""
@@ -96,20 +96,10 @@ class Analysis(Tabular):
     def write_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write `to_html` to a file, which must be new unless `overwrite` is set."""
         require_writable(Path(path), overwrite)
-        page = self.to_html()
-        with Path(path).open("w" if overwrite else "x", encoding="utf-8") as file:
-            file.write(page)
+        write_text(Path(path), self.to_html(), overwrite)
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         found = self._found
         notes = [f"{found.main.title}.", sentences.record(found), sentences.trend(found)]
         notes += [f"Warning: {each}" for each in found.warnings]
         return sentences.heading(found), self.return_levels, notes
-
-
-def require_writable(path: Path, overwrite: bool) -> None:
-    """Refuse, before any work is done, a report that would replace a file or has no folder."""
-    if path.is_dir() or not path.parent.is_dir():
-        raise DataError(f"Cannot write {path}: name a file in a folder that exists.")
-    if os.path.lexists(path) and not overwrite:
-        raise DataError(f"{path} exists already: choose another name, or pass overwrite=True.")

@@ -1,38 +1,26 @@
 """`analyse`: the whole standard analysis in one call."""
 
 import os
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from evtlearn._core.arrays import Values
-from evtlearn._core.checks import (
-    as_floats,
-    check_choice,
-    check_fraction,
-    check_number,
-    check_positive,
-)
 from evtlearn.analysis.cautions import cautions
+from evtlearn.analysis.coverage import coverage_table, with_absent_years
 from evtlearn.analysis.findings import Findings
-from evtlearn.analysis.models import (
-    Branch,
-    Settings,
-    coverage_table,
-    kind_of,
-    maxima_branch,
-    threshold_branch,
-)
+from evtlearn.analysis.journal import COMPARISON, DATA, MAIN, Journal
+from evtlearn.analysis.models import Branch, family, maxima_branch, threshold_branch
+from evtlearn.analysis.origin import Origin
+from evtlearn.analysis.remedies import with_open_remedies
 from evtlearn.analysis.result import Analysis
-from evtlearn.errors import DataError, EVTWarning, FitError
+from evtlearn.analysis.settings import Settings, kind_of
+from evtlearn.errors import DataError, FitError
 from evtlearn.inputs.observations import Observations, observations
 from evtlearn.inputs.tables import as_table
 from evtlearn.readers import read_series
-from evtlearn.series.calendar import BLOCKS, USUAL_START, as_months
+from evtlearn.series.calendar import USUAL_START
 
 
 def analyse(
@@ -53,12 +41,15 @@ def analyse(
     per_year: float | None = None,
     years: float | None = None,
     resolution: float | None = None,
+    method: str = "mle",
+    title: str | None = None,
     **reading: Any,
 ) -> Analysis:
-    """Go from a file or a Series to return levels with profile intervals, as ``evtlearn fit`` does.
+    """Go from a file or a Series to return levels with their intervals, as ``evtlearn fit`` does.
 
     A GEV is fitted to block maxima and a GPD to cluster peaks, where the record allows both, and
-    the location is tested for a linear trend. Warnings are not raised but gathered in the result.
+    the location is tested for a linear trend. Warnings are not raised but gathered in the result,
+    and each names the fit that it is about.
 
     Parameters
     ----------
@@ -69,10 +60,13 @@ def analyse(
     threshold : float or "auto", optional
         Make the GPD the main model. An automatic threshold is chosen by `select_threshold` among
         those with about one to five peaks a year; its intervals take that choice as given.
+        A file that lists only peaks supplies its own threshold and `years`.
     run : int or str, optional
-        What separates two clusters, as for `decluster`. By default three days, or three values.
+        What separates two clusters, as for `decluster`. By default three days, or three values;
+        the peaks of a file that lists only peaks are taken as they are.
     block, months, start_month, min_coverage, lower
-        As for `block_maxima`. `months` and `lower` apply to the GPD as well.
+        As for `block_maxima`. `months` and `lower` apply to the GPD as well. Years start in the
+        month that the file states, if it states one.
     periods : list of float
         In years.
     level : float
@@ -88,6 +82,12 @@ def analyse(
         The length of the record, if the values are only its peaks. The model is then the GPD.
     resolution : float, optional
         The step to which the values are rounded. One coarse enough to mislead is found by itself.
+    method : {"mle", "pwm"}
+        Maximum likelihood with profile intervals, or L-moments with intervals from a parametric
+        bootstrap of fixed seed. L-moments take neither `trend` nor `resolution`, and the test for
+        a trend still uses the likelihood.
+    title : str, optional
+        The report's title. By default it is the station's name, if the file gives one.
 
     Examples
     --------
@@ -97,73 +97,85 @@ def analyse(
     period
     100         4.69   4.49   5.26
     """
-    check_choice("block", block, BLOCKS)
-    check_fraction("level", level)
-    check_positive("periods", periods)
-    for name, value in (("per_year", per_year), ("years", years), ("resolution", resolution)):
-        if value is not None:
-            check_number(name, value)
-    if isinstance(threshold, str):
-        check_choice("threshold", threshold, ("auto",))
-    wanted = tuple(int(p) if p % 1 == 0 else p for p in np.unique(as_floats(periods)).tolist())
-    if not wanted:
-        raise DataError("periods= is empty: give at least one return period in years.")
-    if run is not None and not isinstance(run, int | np.integer | str):
-        run = str(run)
     settings = Settings(
         threshold=threshold,
         run=run,
         block=block,
-        months=None if months is None else as_months(months),
-        start_month=12 if block == "season" and start_month is USUAL_START else start_month,
+        months=months,
+        start_month=start_month,
         min_coverage=min_coverage,
         lower=lower,
-        periods=wanted,
+        periods=periods,
         level=level,
         trend=trend,
-        xi=None if xi is None else as_floats(xi, "xi").item(),
+        xi=xi,
         per_year=per_year,
         years=years,
         resolution=resolution,
-    )
-    from_file = isinstance(source, str | os.PathLike)
-    if not from_file and reading:
+        method=method,
+    ).checked()
+    files, journal = file_names(source), Journal()
+    if files is None and reading:
         raise DataError(f"{', '.join(reading)} is not an option of analyse for data already read.")
+    with journal.about(DATA):
+        if files is None:
+            data = _described(source, column)
+        else:
+            data = observations(read_series(source, column, **reading))
+    named = {"column": column, "title": title}
+    arguments = {k: v for k, v in named.items() if v is not None} | reading | settings.given()
+    return Analysis(examine(data, settings, Origin(arguments, files), journal, title))
 
-    said: list[str] = []
-    with _gathered(said):
-        data = _described(
-            read_series(source, column, **reading) if from_file else source,
-            None if from_file else column,
-        )
-        data.check_tail(lower)
+
+def file_names(source: Any) -> str | list[str] | None:
+    """Name a file, or each of a list of them; None for anything else."""
+    if isinstance(source, str | os.PathLike):
+        return Path(source).name
+    listed = isinstance(source, list | tuple) and len(source) > 0
+    if listed and all(isinstance(each, str | os.PathLike) for each in source):
+        return [Path(each).name for each in source]
+    return None
+
+
+def examine(
+    data: Observations, settings: Settings, origin: Origin, journal: Journal, title: str | None
+) -> Findings:
+    """Fit the models to one record. Its warnings stay in `journal` even if that fails."""
+    settings = settings.completed(data)
+    with journal.about(DATA):
+        data.check_tail(settings.lower)
         coverage = coverage_table(data, settings)
-    branches = _branches(data, settings, said)
-    arguments = ({"column": column} | reading) if from_file else None
-    found = Findings(data, coverage, branches, settings, arguments)
-    return Analysis(replace(found, warnings=(*said, *cautions(found))))
+    branches = _branches(data, settings, journal)
+    found = Findings(data, coverage, branches, settings, origin, title)
+    if found.kind == "maxima" and found.dated:
+        coverage = with_absent_years(coverage, data, settings, found.block_years)
+        found = replace(found, coverage=coverage)
+    for subject, message in cautions(found):
+        journal.say(subject, message)
+    return replace(found, warnings=journal.sentences(settings), heard=tuple(journal.subjects))
 
 
-def _branches(data: Observations, settings: Settings, said: list[str]) -> dict[str, Branch]:
-    """Fit the main model, and then the other if it can be; add their warnings to `said`."""
-    builders = {"gev": maxima_branch, "gpd": threshold_branch}
-    main, other = (
-        ("gev", "gpd") if settings.threshold is None and settings.years is None else ("gpd", "gev")
-    )
+def _branches(data: Observations, settings: Settings, journal: Journal) -> dict[str, Branch]:
+    """Fit the main model, and then the other if it can be."""
+    builders, kind = {"gev": maxima_branch, "gpd": threshold_branch}, kind_of(data, settings)
+    by_blocks = settings.threshold is None and kind != "peaks"
+    main, other = ("gev", "gpd") if by_blocks else ("gpd", "gev")
     try:
-        with _gathered(said):
-            branches = {main: builders[main](data, settings)}
+        with journal.about(f"{MAIN} ({family(main, settings)})"):
+            branches = {main: builders[main](data, settings, journal)}
     except FitError as error:
         # The cause is often in a warning, such as that most blocks were dropped.
-        earlier = f" Before that: {' '.join(said)}" if said else ""
+        earlier = f" Before that: {' '.join(journal.subjects)}" if journal.subjects else ""
         fitted = "peaks" if main == "gpd" else "minima" if settings.lower else "maxima"
-        raise FitError(f"The {fitted} have no {main.upper()} fit. {error}{earlier}") from None
-    if kind_of(data, settings) == "record":
+        message = f"The {fitted} have no {family(main, settings)} fit. {error}{earlier}"
+        raise FitError(with_open_remedies(message, settings)) from None
+    if kind == "record":
+        subject = f"{COMPARISON} ({family(other, settings)})"
         try:
-            with _gathered(said, f"{other.upper()}: "):
-                branches[other] = builders[other](data, settings)
+            with journal.about(subject):
+                branches[other] = builders[other](data, settings, journal)
         except (DataError, FitError) as error:
-            said.append(f"There is no {other.upper()} fit to compare with. {error}")
+            journal.say(subject, f"There is no such fit to compare with. {error}")
     return branches
 
 
@@ -176,20 +188,3 @@ def _described(source: Values, column: str | None) -> Observations:
     return (
         observations(table[column]) if not isinstance(column, str) else observations(column, table)
     )
-
-
-@contextmanager
-def _gathered(said: list[str], prefix: str = "") -> Iterator[None]:
-    """Collect the library's warnings, each once, and let any others through."""
-    caught: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True, action="always", category=EVTWarning) as log:
-            caught = log if log is not None else caught
-            yield
-    finally:
-        for each in caught:
-            message = str(each.message).removesuffix(" blocks() lists them all.")
-            if not issubclass(each.category, EVTWarning):
-                warnings.warn(each.message, stacklevel=2)
-            elif not any(text.endswith(message) for text in said):
-                said.append(prefix + message)

@@ -1,103 +1,119 @@
-"""An analysis in words, for the terminal, the notebook and the report alike."""
+"""The results in words, for the terminal, the notebook and the report alike."""
 
-from inspect import signature
+from collections.abc import Callable
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from evtlearn._core.display import row_texts, table_texts
 from evtlearn.analysis.findings import Findings
+from evtlearn.analysis.models import family
+from evtlearn.analysis.rounding import rounded, rounded_levels
 from evtlearn.readers.screening import label_text
-
-IN_WORDS = {"inf": "no limit", "-inf": "no limit", "NaN": "not available"}
 
 
 def title(found: Findings) -> str:
+    """Name the report."""
+    return found.title or found.station or subject(found)
+
+
+def subject(found: Findings) -> str:
+    """Say what the analysis is of."""
+    return f"{'Low extremes' if found.settings.lower else 'Extremes'} of {variable(found)}"
+
+
+def variable(found: Findings) -> str:
     """Name the values, with their units."""
-    needed = found.units and not found.name.endswith((f"({found.units})", f"[{found.units}]"))
-    return f"{found.name} ({found.units})" if needed else found.name
+    name = found.long_name or found.name
+    needed = found.units and not name.endswith((f"({found.units})", f"[{found.units}]"))
+    return f"{name} ({found.units})" if needed else name
 
 
 def heading(found: Findings) -> str:
     """Say what the table of return levels holds."""
-    return f"Return levels of {title(found)}, with {_confidence(found)} profile intervals"
+    return (
+        f"Return levels of {variable(found)}, with {confidence(found.settings.level)} "
+        f"{found.interval} intervals"
+    )
 
 
 def answer(found: Findings) -> str:
     """Give the 100-year level, or else the rarest one."""
     levels, units = found.main.return_levels, f" {found.units}" if found.units else ""
     period = 100 if 100 in levels.index else levels.index.max()
-    estimate, lower, upper = (IN_WORDS.get(text, text) for text in row_texts(levels.loc[period]))
+    estimate, lower, upper = rounded(levels.loc[period])
+    when = f" in {found.trend.year:.0f}" if found.trend and found.settings.trend else ""
+    title = found.main.title.replace("Point-", "point-").replace("Exponential", "exponential")
     return (
-        f"The {period:g}-year {'low' if found.settings.lower else 'level'} is {estimate}{units}, "
-        f"with a {_confidence(found)} interval from {lower} to {upper}. It comes from the "
-        f"{found.main.title}."
+        f"The {period:g}-year {'low' if found.settings.lower else 'level'}{when} is "
+        f"{estimate}{units}, with a {confidence(found.settings.level)} interval from {lower} to "
+        f"{upper}. It comes from the {title}{', with a trend' * found.settings.trend}"
+        f"{', by L-moments' * (found.settings.method == 'pwm')}."
     )
 
 
 def record(found: Findings) -> str:
     """Say how long and how complete the record is."""
     observed, blocks = found.series.dropna(), found.coverage
-    span = _span(observed) if found.dated else ""
+    span = " from {} to {}".format(*ends(found)) if found.dated else ""
+    missing = f"{len(found.series) - len(observed):,} marked missing"
+    if found.kind == "peaks":
+        return (
+            f"{len(observed):,} peaks{span}, and {missing}, in {found.main.years:.4g} observed "
+            "years."
+        )
+    counted = f"{len(observed):,} values{span}, and {missing}."
+    if found.kind == "maxima" and not found.dated:
+        return f"{counted} Without dates, absent years cannot be counted."
+    state = "have a value" if found.kind == "maxima" else "are complete enough"
     return (
-        f"{len(observed):,} values{span}, and {len(found.series) - len(observed):,} "
-        f"marked missing. Coverage is {blocks['coverage'].mean():.1%}; {blocks['kept'].sum()} of "
-        f"{len(blocks)} blocks are complete enough."
+        f"{counted} Coverage is {blocks['coverage'].mean():.1%}; {blocks['kept'].sum()} of "
+        f"{len(blocks)} {found.blocks_are} {state}."
     )
+
+
+def ends(found: Findings) -> tuple[str, str]:
+    """Write the times of the first and the last value."""
+    times = found.series.dropna().index
+    # A file of years alone is read as New Year's Days, which it never said.
+    if isinstance(times, pd.DatetimeIndex) and times.is_year_start.all():
+        return str(times.year.min()), str(times.year.max())
+    return label_text(times.min()), label_text(times.max())
 
 
 def trend(found: Findings) -> str:
     """Give the trend and its test."""
     if found.trend is None:
-        return "No trend could be tested."
-    slope, lower, upper = (_three_digits(value) for value in found.trend[:3])
-    return (
-        f"The location changes by {slope} a decade ({_confidence(found)} interval {lower} to "
-        f"{upper}); the likelihood-ratio test gives p = {found.trend.pvalue:.2g}."
+        return "No trend was tested."
+    tested = next(name for name, branch in found.branches.items() if branch.trend)
+    slope, lower, upper = rounded(found.trend[:3])
+    units = f" {found.units}" if found.units else ""
+    said = (
+        f"The location of the {family(tested, found.settings)} changes by {slope}{units} a decade "
+        f"({confidence(found.settings.level)} interval {lower} to {upper}); the likelihood-ratio "
+        f"test gives p = {found.trend.pvalue:.2g}."
     )
+    if found.settings.method == "pwm":
+        said += " This test uses maximum-likelihood fits, since L-moments cannot fit a trend."
+    return said
 
 
-def account(found: Findings) -> str:
-    """Give the whole analysis as plain text."""
-    attrs, levels = found.series.attrs, table_texts(found.main.return_levels)
-    source = title(found) if found.reading is None else f"{attrs['file']}: {title(found)}"
+def account(found: Findings, reword: Callable[[str], str] = str) -> str:
+    """Give the whole analysis as plain text. `reword` is applied to whatever names an option."""
+    attrs, levels = found.series.attrs, rounded_levels(found.main.return_levels)
+    source = (
+        variable(found) if found.origin.files is None else f"{attrs['file']}: {variable(found)}"
+    )
+    opening = [found.title or found.station, source, *map(reword, attrs.get("summary", []))]
     paragraphs = [
-        "\n".join([source, *attrs.get("summary", []), record(found)]),
-        repr(found.main.fit),
-        f"{heading(found)}\n{levels.rename('{:g}'.format).reset_index().to_string(index=False)}",
+        "\n".join(filter(None, [*opening, record(found)])),
+        repr(replace(found.main.fit, notes=found.notes(found.main))),
+        f"{heading(found)}\n{levels.reset_index().to_string(index=False)}",
         trend(found),
-        "\n".join(f"Warning: {each}" for each in found.warnings),
+        "\n".join(f"Warning: {reword(each)}" for each in found.warnings),
     ]
     return "\n\n".join(filter(None, paragraphs))
 
 
-def code(found: Findings) -> str:
-    """Write the Python that repeats the analysis."""
-    from evtlearn.analysis.running import analyse
-
-    defaults = signature(analyse).parameters
-    arguments = {
-        name: value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-        for name, value in ((found.reading or {}) | found.settings._asdict()).items()
-        if name not in defaults or value != defaults[name].default
-    }
-    source = "series" if found.reading is None else repr(found.series.attrs["file"])
-    listed = "".join(f"    {name}={value!r},\n" for name, value in arguments.items())
-    call = f"evt.analyse(\n    {source},\n{listed})" if listed else f"evt.analyse({source})"
-    return f"import evtlearn as evt\n\nanalysis = {call}\nprint(analysis.return_levels)\n"
-
-
-def _confidence(found: Findings) -> str:
-    return f"{100 * found.settings.level:g}%"
-
-
-def _span(observed: pd.Series) -> str:
-    times = observed.index
-    # A file of years alone is read as New Year's Days, which it never said.
-    if isinstance(times, pd.DatetimeIndex) and times.is_year_start.all():
-        return f" from {times.year.min()} to {times.year.max()}"
-    return f" from {label_text(times.min())} to {label_text(times.max())}"
-
-
-def _three_digits(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+def confidence(level: float) -> str:
+    """Write a confidence level."""
+    return f"{100 * level:g}%"

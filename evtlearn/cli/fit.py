@@ -1,30 +1,21 @@
 """``evtlearn fit``: from a file to return levels."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
-from evtlearn.analysis import Analysis, analyse
-from evtlearn.analysis.result import require_writable
+from evtlearn.analysis import analyse
+from evtlearn.analysis.settings import Settings
+from evtlearn.analysis.stations import read_stations
+from evtlearn.analysis.survey import survey
+from evtlearn.cli.flags import as_flags, month_list, number
+from evtlearn.cli.outputs import Outputs
 from evtlearn.errors import DataError, FitError
 from evtlearn.series.calendar import USUAL_START
 
 _READING = "Reading the file"
-_FLAGS = {
-    "dayfirst=True": "--dayfirst",
-    "dayfirst=False": "--monthfirst",
-    "overwrite=True": "--force",
-    "trend=True": "--trend",
-    "method='pwm'": "L-moments (fit_gev and fit_gpd in Python have them)",
-    "ci='bootstrap'": "bootstrap intervals (analyse(...).fit in Python has them)",
-}
-_OPTIONS = (
-    "column|time|decimal|missing|encoding|sheet|max_megabytes|per_year|years|resolution|months|"
-    "start_month|block|periods|run|min_coverage|threshold|xi"
-)
 
 
 def fit(
@@ -32,6 +23,12 @@ def fit(
     column: Annotated[
         str | None, Option(help="The column of values, if there are several.")
     ] = None,
+    by: Annotated[
+        str | None, Option(help="Fit each station that this column names, and give one table.")
+    ] = None,
+    every: Annotated[
+        bool, Option("--all", help="Fit each column of values, and give one table.")
+    ] = False,
     threshold: Annotated[
         str | None, Option(help="Fit the peaks beyond this level, or 'auto', and not block maxima.")
     ] = None,
@@ -51,6 +48,9 @@ def fit(
         bool, Option("--trend", help="Fit a trend; levels are for the last year.")
     ] = False,
     xi: Annotated[float | None, Option(help="Fix the shape; 0 is the Gumbel.")] = None,
+    method: Annotated[
+        str, Option(help="mle (maximum likelihood), or pwm (L-moments, with bootstrap intervals).")
+    ] = "mle",
     per_year: Annotated[
         float | None, Option(help="Values in a year, if there are no dates.")
     ] = None,
@@ -62,7 +62,13 @@ def fit(
     ] = None,
     json: Annotated[bool, Option("--json", help="Print a JSON document.")] = False,
     report: Annotated[Path | None, Option(help="Also write a report, as one HTML page.")] = None,
-    force: Annotated[bool, Option("--force", help="Let the report replace a file.")] = False,
+    title: Annotated[
+        str | None, Option(help="The report's title, if not the station's name.")
+    ] = None,
+    csv: Annotated[Path | None, Option(help="Also write the results as a table.")] = None,
+    force: Annotated[
+        bool, Option("--force", help="Let the report or the table replace a file.")
+    ] = False,
     time: Annotated[
         list[str] | None, Option(help="A column of dates; repeatable.", rich_help_panel=_READING)
     ] = None,
@@ -84,7 +90,7 @@ def fit(
         float | None, Option(help="Raise the limit of 500 MB.", rich_help_panel=_READING)
     ] = None,
 ) -> None:
-    """Print a record's coverage, its fit, and return levels with profile intervals."""
+    """Print a record's coverage, its fit, and return levels with their intervals."""
     reading: dict[str, Any] = {
         "time": time or None,
         "dayfirst": dayfirst,
@@ -94,78 +100,44 @@ def fit(
         "sheet": sheet,
         "max_megabytes": max_megabytes,
     }
+    reading = {name: value for name, value in reading.items() if value is not None}
+    outputs, several = Outputs(json, report, csv, force), by is not None or every
     try:
-        if report is not None:
-            if report.exists() and file.exists() and report.samefile(file):
-                raise DataError("The report would replace the data: give it another name.")
-            require_writable(report, force)
-        analysis = analyse(
-            file,
-            column,
-            threshold=threshold if threshold in (None, "auto") else _number("threshold", threshold),
+        settings = Settings(
+            threshold=threshold if threshold in (None, "auto") else number("threshold", threshold),
             run=int(run) if run and run.isdecimal() else run,
             block=block.replace("-", "_"),
-            months=None if months is None else _months(months),
+            months=None if months is None else month_list(months),
             start_month=USUAL_START if start_month is None else start_month,
             min_coverage=min_coverage,
             lower=minima,
-            periods=[_number("periods", each) for each in periods.replace(",", " ").split()],
+            periods=[number("periods", each) for each in periods.replace(",", " ").split()],
             level=level,
             trend=trend,
             xi=xi,
             per_year=per_year,
             years=years,
             resolution=resolution,
-            **{name: value for name, value in reading.items() if value is not None},
-        )
-        if report is not None:
-            analysis.write_report(report, overwrite=force)
+            method=method,
+        ).checked()
+        if every and column is not None:
+            raise DataError("--all fits every column and --column fits one: leave one out.")
+        outputs.check([file])
+        if not several:
+            outputs.of_one(analyse(file, column, title=title, **settings.given(), **reading))
+            return
+        results = survey(*read_stations(file, by, column, every, reading), settings, title)
+        outputs.of_several(results)
     except (DataError, FitError) as error:
-        raise DataError(_as_flags(str(error))) from None
-    typer.echo(analysis.to_json() if json else _printable(_text(analysis)))
-    if report is not None:
-        typer.echo(f"The report is in {report}.", err=True)
+        raise DataError(as_flags(str(error)) + _hint(str(error), by, every)) from None
+    if not any(each.found for each in results.outcomes):
+        raise FitError("No station could be fitted.")
 
 
-def _text(analysis: Analysis) -> str:
-    text = analysis.to_text()
-    for warning in analysis.warnings:
-        text = text.replace(warning, _as_flags(warning))
-    return text
-
-
-def _printable(text: str) -> str:
-    """Keep a file's control characters away from the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
-
-
-def _as_flags(message: str) -> str:
-    """Name the command's options where a message names the function's arguments."""
-    for argument, flag in _FLAGS.items():
-        message = message.replace(argument, flag)
-    return re.sub(rf"\b({_OPTIONS})=(\S?)", lambda m: _flag(m[1], m[2]), message)
-
-
-def _flag(name: str, following: str) -> str:
-    return f"--{name.replace('_', '-')}{'' if following in '.,' else ' '}{following}"
-
-
-def _number(name: str, text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise DataError(f"{name}= takes numbers, and {text!r} is not one.") from None
-
-
-def _months(text: str) -> list[int]:
-    """Read 4-10, 11-3 or 12,1,2."""
-    months: list[int] = []
-    for part in text.replace(",", " ").split() or [""]:
-        ends = re.fullmatch(r"(0?[1-9]|1[0-2])(?:-(0?[1-9]|1[0-2]))?", part)
-        if not ends:
-            raise DataError(
-                f"months= takes numbers from 1 to 12, as in 4-10 or 12,1,2, not {text!r}."
-            )
-        first, last = int(ends[1]), int(ends[2] or ends[1])
-        months += [(first - 1 + k) % 12 + 1 for k in range((last - first) % 12 + 1)]
-    return months
+def _hint(message: str, by: str | None, every: bool) -> str:
+    """Name the way to fit every record, which the readers do not know of."""
+    if "several columns" in message and not every:
+        return " To fit each, use --all."
+    if "several records" in message and by is None:
+        return " To fit each, name the column that tells them apart with --by."
+    return ""
