@@ -125,7 +125,8 @@ def fit_gev_grid(
     check_batch_options(method, xi)
     if method == "pwm":
         _check_lmoments(ci, covariate)
-        ci = None
+    # netCDF cannot store the default's own type.
+    ci = None if method == "pwm" or ci is None else str(ci)
     if np.ndim(level) or np.ndim(per_year):  # type: ignore[arg-type]
         raise DataError("level and per_year must each be one number for the whole grid.")
     variates = _variates(periods)
