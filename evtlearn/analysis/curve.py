@@ -21,10 +21,13 @@ class Curve(NamedTuple):
     ----------
     levels
         ``estimate``, ``lower`` and ``upper``, over every observation and every period asked for.
+    bridged
+        Whether a limit that the search lost was drawn between its neighbours.
     """
 
     levels: pd.DataFrame
     observed: pd.Series
+    bridged: bool
 
 
 def curve_of(branch: Branch, level: float) -> Curve:
@@ -42,9 +45,11 @@ def curve_of(branch: Branch, level: float) -> Curve:
         levels = fit.return_level(periods, "auto", level, branch.newdata, **BOOTSTRAP)
     levels = levels.set_axis(variates)
     # A limit is smooth in the period, so one that the search lost lies between its neighbours.
-    bridged = levels.where(np.isfinite(levels)).interpolate("index", limit_area="inside")
-    levels = levels.fillna(bridged)
-    return Curve(levels[(variates <= span.max()) | levels.notna().all(axis=1)], observed)
+    whole = levels.fillna(
+        levels.where(np.isfinite(levels)).interpolate("index", limit_area="inside")
+    )
+    shown = (variates <= span.max()) | whole.notna().all(axis=1)
+    return Curve(whole[shown], observed, not whole.equals(levels))
 
 
 def _observed(branch: Branch) -> pd.Series:

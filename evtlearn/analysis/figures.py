@@ -64,7 +64,7 @@ def levels_figure(found: Findings, curve: Curve) -> bytes:
             )
         ax.plot(observed, "o", color="black", label=f"observed{adjusted}", clip_on=False)
         _period_ticks(ax, model, levels.index[0], levels.index[-1])
-        ax.set_ylabel(_label(found) + "\n(logarithmic scale)" * bool(logarithmic))
+        ax.set_ylabel(_wrapped(variable(found), 50) + "\n(logarithmic scale)" * bool(logarithmic))
         ax.legend(ncols=4, loc="lower right", bbox_to_anchor=(1, 1))
     return picture.getvalue()
 
@@ -76,8 +76,8 @@ def record_figure(found: Findings) -> bytes:
         series = series.set_axis(_years(series.index)).sort_index()
         found_at, middles = _years(pd.Index(table["time"].tolist())), _years(table.index)
     else:
-        series = series.reset_index(drop=True)
-        found_at = middles = (np.arange(len(table)) + 0.5) * len(series) / len(table)
+        series = series.set_axis(np.arange(len(series)) + 1)
+        found_at = middles = (np.arange(len(table)) + 0.5) * len(series) / len(table) + 0.5
     with _canvas((8.4, 3.6)) as (figure, picture):
         heights = [1] if found.kind == "peaks" else [3, 1]
         top, *below = np.ravel(figure.subplots(len(heights), sharex=True, height_ratios=heights))
@@ -106,7 +106,8 @@ def record_figure(found: Findings) -> bytes:
         for branch in found.branches.values():
             if isinstance(branch.fit, ThresholdFit):
                 top.axhline(branch.fit.threshold, color=COLOURS["green"], label="threshold")
-        top.set_ylabel(_label(found))
+        top.set_ylabel(_wrapped(variable(found)))
+        top.locator_params("x", integer=True, steps=[1, 2, 5, 10])
         top.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1))
         for bottom in below:
             colours = np.where(table["kept"], COLOURS["blue"], COLOURS["red"])
@@ -123,6 +124,7 @@ def diagnostics_figure(fit: TailFit, level: float) -> bytes:
             ("probability", "quantile", "density"), figure.subplots(1, 3), strict=True
         ):
             fit.plot(kind, ax, level=level, rng=BOOTSTRAP["rng"])
+            ax.set(xlabel=_wrapped(ax.get_xlabel()), ylabel=_wrapped(ax.get_ylabel()))
     return picture.getvalue()
 
 
@@ -138,8 +140,8 @@ def _period_ticks(ax: Any, model: TailModel, left: float, right: float) -> None:
     ax.set(xlim=(left, right), xlabel="return period (years)")
 
 
-def _label(found: Findings) -> str:
-    return literal(textwrap.fill(variable(found), 36, max_lines=3, placeholder="…"))
+def _wrapped(label: str, width: int = 24) -> str:
+    return literal(textwrap.fill(label, width, max_lines=3, placeholder="…"))
 
 
 def _years(labels: pd.Index) -> Array:

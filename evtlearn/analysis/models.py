@@ -107,6 +107,10 @@ def threshold_branch(source: Observations, settings: Settings, journal: Journal)
             "its peaks, give its length with years=."
         )
     _require_dates(source, settings)
+    if settings.trend and settings.years:
+        raise DataError(
+            "A trend needs the whole record, and these are only its peaks: leave out trend=True."
+        )
     options: dict[str, Any] = {"run": run_of(source, settings), "lower": settings.lower}
     options |= {"per_year": settings.per_year, "years": settings.years}
     if settings.months:

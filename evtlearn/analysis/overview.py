@@ -59,6 +59,7 @@ def overview_page(survey: Survey) -> str:
     """Write the table, and then each station's report from a new sheet."""
     texts = _table(survey)
     levels = [name for name in texts if name.endswith("-year")]
+    texts[levels] = texts[levels].map(lambda text: text.replace(" (", "\n("))
     failed = [f"{label}: {reason}" for label, reason in _failures(survey)]
     warnings = [
         *survey.warnings,

@@ -36,7 +36,8 @@ pre { background: #f5f5f5; padding: .7em 1em; white-space: pre-wrap }
 .listing th, .listing td { padding: .05em .45em; white-space: nowrap }
 .overview { font-size: .9em; width: 100% }
 .overview th, .overview td { padding: .15em .4em }
-.overview td:first-child { overflow-wrap: anywhere; min-width: 7em }
+.overview td { white-space: pre; vertical-align: top }
+.overview td:first-child { white-space: normal; overflow-wrap: anywhere; min-width: 7em }
 .sign { display: grid; grid-template-columns: 3fr 3fr 2fr; gap: 2em; margin-top: 3.2em }
 .sign span { border-top: 1px solid #555; color: #555 }
 article { break-before: page; margin-top: 4em }
@@ -88,7 +89,7 @@ def table(texts: pd.DataFrame, style: str = "") -> str:
 def listing(texts: pd.DataFrame) -> str:
     """Cut a long, narrow table into short ones that stand side by side."""
     width = sum(max(len(name), texts[name].str.len().max()) + 2 for name in texts) + 4
-    across = int(max(1, 122 // width))
+    across = int(max(1, 110 // width))
     bands = -(-len(texts) // (30 * across))
     rows = max(-(-len(texts) // (bands * across)), 5)
     parts = (table(texts.iloc[k : k + rows]) for k in range(0, len(texts), rows))

@@ -31,6 +31,7 @@ def with_open_remedies(message: str, settings: Settings) -> str:
     for advice, names in _ADVICE.items():
         new = ", or ".join(remedies[name] for name in names if name in remedies) or _LONGER
         message = message.replace(advice, f"{new.capitalize() if advice[0].isupper() else new}.")
+    message = message.replace(", which is given as NaN", "")
     return re.sub(
         r"Pass resolution=\S+, method='mle' to \w+\.", "method='mle' allows for that.", message
     )

@@ -77,6 +77,8 @@ def _lead_figure(found: Findings) -> str:
     caption = "The points are the n values fitted, placed by rank i at the frequency i/(n + 1)."
     if hidden := found.main.fit.nobs - len(curve.observed):
         caption += f" The {hidden:,} least extreme lie to the left of the plot."
+    if curve.bridged:
+        caption += " A limit that could not be found is interpolated between its neighbours."
     limits = curve.levels[["lower", "upper"]]
     for lacking, said in (
         (np.isinf(limits), "has no finite end, and the band runs to the edge"),

@@ -10,6 +10,8 @@ from evtlearn.analysis.models import family
 from evtlearn.analysis.rounding import rounded, rounded_levels
 from evtlearn.readers.screening import label_text
 
+_LACKING = {"not found": "a limit that could not be found"}
+
 
 def title(found: Findings) -> str:
     """Name the report."""
@@ -40,7 +42,8 @@ def answer(found: Findings) -> str:
     """Give the 100-year level, or else the rarest one."""
     levels, units = found.main.return_levels, f" {found.units}" if found.units else ""
     period = 100 if 100 in levels.index else levels.index.max()
-    estimate, lower, upper = rounded(levels.loc[period])
+    estimate, *limits = rounded(levels.loc[period])
+    lower, upper = (_LACKING.get(limit, limit) for limit in limits)
     when = f" in {found.trend.year:.0f}" if found.trend and found.settings.trend else ""
     title = found.main.title.replace("Point-", "point-").replace("Exponential", "exponential")
     return (

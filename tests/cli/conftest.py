@@ -10,6 +10,24 @@ from pathlib import Path
 
 import pytest
 
+import evtlearn as evt
+from evtlearn.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    evt.datasets.load("hartford_albany").to_csv("wind.csv")
+    evt.datasets.load("rain").to_csv("rain.csv", sep=";", decimal=",", date_format="%d.%m.%Y")
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["evtlearn", "fit", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return run
+
 
 @dataclass
 class Lab:

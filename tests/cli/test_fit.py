@@ -1,32 +1,15 @@
 import json
-import sys
 
 import pytest
 from scipy import stats
 
 import evtlearn as evt
-from evtlearn.cli import main
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    evt.datasets.load("hartford_albany").to_csv("wind.csv")
-    evt.datasets.load("rain").to_csv("rain.csv", sep=";", decimal=",", date_format="%d.%m.%Y")
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["evtlearn", "fit", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code or 0, *capsys.readouterr()
-
-    return run
 
 
 def test_it_prints_coverage_the_fit_and_profile_intervals(run):
     code, out, _ = run("wind.csv --column hartford")
     assert code == 0 and "Coverage is 100.0%" in out and "GEV fit to 40 maxima" in out
-    assert "66.59 96.47 " in " ".join(out.split())
+    assert " 100 73.2 66.6 96.5 " in " ".join(out.split())
 
 
 def test_levels_far_above_a_datum_keep_their_digits(run, tmp_path):
@@ -45,6 +28,21 @@ def test_the_remedy_for_no_maximum_can_be_typed(run, tmp_path):
     location, scale = stats.gumbel_r.fit([10, 19, 19.5, 19.8, 20, 18, 17, 19.9, 15])
     assert document["parameters"] == pytest.approx({"mu": location, "sigma": scale, "xi": 0})
     assert any("shape is fixed at 0" in text for text in document["warnings"])
+
+
+@pytest.mark.parametrize("options", ["", "--xi 0", "--method pwm"])
+def test_three_years_need_a_longer_record_and_nothing_else(run, tmp_path, options):
+    (tmp_path / "three.csv").write_text("Year,Peak\n2001,410\n2002,220\n2003,305\n")
+    code, _, error = run(f"three.csv {options}")
+    assert code == 1 and "longer record" in error and "--" not in error
+
+
+def test_lmoments_are_a_remedy_that_can_be_typed(run, tmp_path):
+    (tmp_path / "short.csv").write_text("flow\n10\n19\n19.5\n19.8\n20\n18\n17\n19.9\n15\n")
+    assert "--method pwm" in run("short.csv")[2]
+    code, out, _ = run("short.csv --method pwm --title Weir")
+    assert code == 0 and out.startswith("Weir\n") and "by L-moments" in out
+    assert "95% bootstrap intervals" in out and "--method pwm" not in out
 
 
 def test_json_carries_every_option(run):
@@ -85,6 +83,15 @@ def test_a_report_needs_force_to_replace_a_file(run, tmp_path):
         ("rain.csv --report rain.csv --force", "replace the data"),
         ("rain.csv --report nowhere/out.html", "folder that exists"),
         ("wind.csv --column Albany --threshold 50", "needs the whole record"),
+        ("wind.csv", "use --all"),
+        ("wind.csv --all --column Albany", "leave one out"),
+        ("wind.csv --by city", "Set --by to one of 'Hartford', 'Albany'"),
+        ("wind.csv --all --method pwm --trend", "leave out --trend or --method pwm"),
+        ("rain.csv --method pwm --resolution 0.1", "leave out --resolution or --method pwm"),
+        ("rain.csv --method lmom", "--method 'lmom' is not one of"),
+        ("rain.csv --csv rain.csv --force", "replace the data"),
+        ("rain.csv --csv wind.csv", "--force"),
+        ("rain.csv --csv out --report ./out", "same file"),
     ],
 )
 def test_an_error_is_one_line(run, line, words):
