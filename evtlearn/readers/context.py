@@ -74,9 +74,10 @@ class Entry(NamedTuple):
 
 @dataclass
 class Log:
-    """The account of a reading."""
+    """The account of a reading. Its warning `names_file`, unless it is about one station."""
 
     entries: list[Entry] = field(default_factory=list)
+    names_file: bool = True
 
     def say(self, text: str, column: str | None = None, serious: bool = True) -> None:
         """Record a remark about one column, or about the whole file."""

@@ -98,7 +98,7 @@ def require_no_lost_dates(grid: Grid, values: dict[str, Array], labels: list[str
             )
         alone = len(grid.names) == 1
         if not alone and (
-            _spells_dates(grid, name) if name in labels else _counts_dates(grid, name)
+            spells_dates(grid, name) if name in labels else _counts_dates(grid, name)
         ):
             raise unread_date(grid, name)
 
@@ -145,7 +145,8 @@ def _distinct(grid: Grid, name: str) -> list[str]:
     return [cell.strip() for cell in spread if isinstance(cell, str)]
 
 
-def _spells_dates(grid: Grid, name: str) -> bool:
+def spells_dates(grid: Grid, name: str) -> bool:
+    """Say whether a column of text looks like dates, in whatever spelling."""
     cells = _distinct(grid, name)
     year = r"(?<!\d)(1[6-9]|2[01])\d\d"
     alike = [

@@ -224,10 +224,12 @@ def _parsed(
     # pandas converts a column itself only where the decimal mark is beyond doubt, and where no
     # listed code needs to be matched as it is written.
     settled = (decimal or layout.separator == ",") and "," not in "".join(words)
+    chosen = set(map(_folded, options.select or {}))
+    keys = [k for k, name in enumerate(layout.names) if _folded(name) in chosen]
     quick = [
         k
         for k, kind in enumerate(layout.kinds)
-        if settled and kind == "number" and not _is_code(layout, k)
+        if settled and kind == "number" and k not in keys and not _is_code(layout, k)
     ]
     # Between spaces only a short row may leave a cell empty, so that it is noticed.
     gaps = [""] if layout.separator == SPACES else ["", "NA", "NaN", "nan"]

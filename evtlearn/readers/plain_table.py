@@ -41,6 +41,8 @@ def read_plain(grid: Grid, keep_yearly: bool) -> Parsed:
     columns, labels, doubtful = _sorted_columns(grid, used)
     if times is None and grid.options.time is None:
         fields.require_no_lost_dates(grid, columns, list(labels))
+    elif times is None:
+        doubtful = {n: cell for n, cell in doubtful.items() if not fields.spells_dates(grid, n)}
     if not columns:
         for name, cell in doubtful.items():
             raise DataError(fields.joined_fields(name, cell))

@@ -1,18 +1,20 @@
 """`read_series` and `read_table`."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from evtlearn.errors import DataError, warn
-from evtlearn.readers.context import Log, Options, Parsed, quoted
-from evtlearn.readers.fields import joined_fields
-from evtlearn.readers.parsing import Paths, as_paths, checked, find_column, name_of, naming, parse
-from evtlearn.readers.records import EVERY, as_words, require_one_record, rows_of, with_station
-from evtlearn.readers.screening import flag_stray_times, flag_suspects, in_order, without_codes
+from evtlearn.readers.context import Options, quoted
+from evtlearn.readers.finishing import (
+    as_series,
+    as_table,
+    chosen_column,
+    finished,
+    joined_by,
+    read_all,
+)
+from evtlearn.readers.parsing import Paths, naming
 from evtlearn.readers.unfolding import UNFOLDED
 
 
@@ -97,11 +99,11 @@ def read_table(
         skip,
         date_format,
     )
-    parsed, log, origin = _read(path, options, keep_yearly=True)
+    parsed, log, origin = read_all(path, options, keep_yearly=True)
     for name, cell in (parsed.doubtful or {}).items():
         if name not in parsed.columns:
             log.say(f"Cells such as {quoted(cell)} were kept as text.", name)
-    return _finished(_table(parsed, log, origin), list(parsed.columns), log)
+    return finished(as_table(parsed, log, origin), list(parsed.columns), log)
 
 
 def read_series(
@@ -150,136 +152,8 @@ def read_series(
         skip,
         date_format,
     )
-    parsed, log, origin = _read(path, options, keep_yearly=column not in (None, UNFOLDED))
+    parsed, log, origin = read_all(path, options, keep_yearly=column not in (None, UNFOLDED))
     with naming(f"Cannot read {origin['file']}: "):
-        return _series(parsed, _chosen(parsed, column), _joined_by(parsed, select), log, origin)
-
-
-def read_each(
-    path: Paths, by: str | None, column: str | None = None, **given: Any
-) -> dict[str, Callable[[], pd.Series]]:
-    """Read a file once, and return a way to take out each record that it holds.
-
-    The records are the values of the column `by`, or with None the columns of measurements.
-    """
-    options = checked(Options(**given))
-    select = options.select if by is None else {by: EVERY} | options.select
-    yearly = by is None or column not in (None, UNFOLDED)
-    parsed, log, origin = _read(path, options._replace(select=select), yearly)
-
-    def record(part: Parsed, name: str, station: str | None) -> pd.Series:
-        own = Log(list(log.entries))
-        if station is not None:
-            part = part._replace(facts={"station": station} | with_station(part))
-            if part.layout == "table" and options.missing is None and name in part.columns:
-                # A code for one station may lie among the values of another.
-                values = without_codes(part.columns[name], name, None, own)
-                part = part._replace(columns=part.columns | {name: values})
-        with naming(f"Cannot read {origin['file']}: "):
-            return _series(part, _chosen(part, name), _joined_by(part, options.select), own, origin)
-
-    if by is None:
-        return {name: partial(record, parsed, name, None) for name in parsed.columns}
-    with naming(f"Cannot read {origin['file']}: "):
-        name, every = _chosen(parsed, column), parsed.columns | (parsed.labels or {})
-        if not find_column(every, by):
-            raise DataError(f"its layout makes a column of each {quoted(by)}: choose with column=.")
-    words = pd.Series(as_words(np.asarray(every[find_column(every, by)])))
-    groups = words.groupby(words, sort=False).indices
-    return {key: partial(record, rows_of(parsed, groups[key]), name, key) for key in words.unique()}
-
-
-def _read(path: Any, options: Options, keep_yearly: bool) -> tuple[Parsed, Log, dict[str, str]]:
-    paths, log = as_paths(path), Log()
-    with naming(f"Cannot read {name_of(paths)}: "):
-        parsed, digest = parse(paths, checked(options), log, keep_yearly)
-    return parsed, log, {"file": name_of(paths), "sha256": digest}
-
-
-def _table(parsed: Parsed, log: Log, origin: dict[str, str]) -> pd.DataFrame:
-    index = None if parsed.times is None else parsed.times.as_unit("us").rename("time")
-    table = in_order(pd.DataFrame(parsed.columns | (parsed.labels or {}), index), log)
-    flag_stray_times(table.index, log)
-    units = {name: unit for name, unit in parsed.units.items() if name in parsed.columns}
-    table.attrs = {"units": units, "layout": parsed.layout, "annual": parsed.annual}
-    table.attrs |= origin | with_station(parsed)
-    return table
-
-
-def _series(
-    parsed: Parsed, name: str, joined: list[str], log: Log, origin: dict[str, str]
-) -> pd.Series:
-    require_one_record(parsed, name, joined)
-    if others := [other for other in parsed.columns if other != name]:
-        log.say(f"Not read: {_listed(others)}.", serious=False)
-    table = _table(parsed, log, origin)
-    log.entries = [
-        entry._replace(column=None) for entry in log.entries if entry.column in (None, name)
-    ]
-    series = _finished(table[name], [name], log)
-    series.attrs["units"] = parsed.units.get(name)
-    if long_name := series.attrs.pop("long_names", {}).get(name):
-        series.attrs["long_name"] = long_name
-    return series
-
-
-def _joined_by(parsed: Parsed, select: Mapping[str, Any] | None) -> list[str]:
-    """Name the columns of which the user has chosen several values."""
-    every = parsed.columns | (parsed.labels or {})
-    found = filter(None, (find_column(every, str(name)) for name in select or {}))
-    return [name for name in found if pd.unique(np.asarray(every[name])).size > 1]
-
-
-def _chosen(parsed: Parsed, column: str | None) -> str:
-    every = parsed.columns | (parsed.labels or {})
-    numeric = [name for name, cells in every.items() if np.asarray(cells).dtype == float]
-    filled = [name for name, values in parsed.columns.items() if not np.isnan(values).all()]
-    if not filled:
-        raise DataError("all of its values are missing: check that it is the right file.")
-    for name, cell in (parsed.doubtful or {}).items():
-        if name in filled and column is None and len(filled) == 1:
-            raise DataError(
-                f"its values have marks joined to them, as in {quoted(cell)}, which may hold "
-                f"digits too. If the marks are only letters, set column={name!r} to drop them."
-            )
-        if name not in filled and column in (None, name):
-            passing = f" To pass over it, set column= to one of {_listed(filled)}."
-            raise DataError(joined_fields(name, cell) + passing)
-    wanted = str(column).strip().lower()
-    if len(filled) == 1 and (column is None or (wanted == "value" and parsed.selected)):
-        return filled[0]
-    for matches in (
-        [name for name in numeric if name == column],
-        [name for name in numeric if name.lower() == wanted],
-        [n for n in numeric if n.lower().replace("[", "(").split("(")[0].strip() == wanted],
-    ):
-        if len(matches) == 1:
-            return matches[0]
-    cause = (
-        "it has several columns of values"
-        if column is None
-        else f"it has no values called {quoted(column)}"
-    )
-    raise DataError(f"{cause}. Set column= to one of {_listed(filled)}.")
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(map(quoted, names[:30])) + (", …" if len(names) > 30 else "")
-
-
-def _finished(data: Any, measured: list[str], log: Log) -> Any:
-    """Screen the measurements, and tell the user what happened to them."""
-    is_table = isinstance(data, pd.DataFrame)
-    for name in measured:
-        values, own = data[name] if is_table else data, Log()
-        flag_suspects(values, own)
-        own.count(values.isna().to_numpy(), "value(s) are missing in all.", name, serious=False)
-        log.entries += [entry._replace(column=name if is_table else None) for entry in own.entries]
-    lines = [(f"{quoted(e.column)}: " if e.column else "") + e.text for e in log.entries]
-    data.attrs["summary"] = [f"{len(data):,} rows were read.", *lines]
-    if serious := [line for line, entry in zip(lines, log.entries, strict=True) if entry.serious]:
-        more = (
-            f" There are {len(serious) - 8} more in attrs['summary']." if len(serious) > 8 else ""
+        return as_series(
+            parsed, chosen_column(parsed, column), joined_by(parsed, select), log, origin
         )
-        warn(f"In {data.attrs['file']}: {' '.join(serious[:8])}{more}")
-    return data
