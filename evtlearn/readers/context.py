@@ -50,6 +50,8 @@ class Parsed(NamedTuple):
         Columns of numbers that have something joined to them, each with an example.
     selected
         The names in ``select=`` that have been applied.
+    titles, utc_offset
+        What the lines above the header state, and how many hours the times are ahead of UTC.
     """
 
     layout: str
@@ -62,6 +64,8 @@ class Parsed(NamedTuple):
     leading: tuple[str, ...] = ()
     doubtful: dict[str, str] | None = None
     selected: tuple[str, ...] = ()
+    titles: dict[str, str] | None = None
+    utc_offset: float | None = None
 
 
 class Entry(NamedTuple):
@@ -78,6 +82,14 @@ class Log:
 
     entries: list[Entry] = field(default_factory=list)
     names_file: bool = True
+    in_utc: bool = False
+
+    def note_utc(self) -> None:
+        """Record that the times no longer keep the file's own clock."""
+        self.in_utc = True
+        self.say(
+            "The times have several offsets from UTC, so all were converted to UTC.", None, False
+        )
 
     def say(self, text: str, column: str | None = None, serious: bool = True) -> None:
         """Record a remark about one column, or about the whole file."""

@@ -1,7 +1,8 @@
 """Dates in a spelling that ``date_format=`` states, in the codes of ``strptime``."""
 
 import re
-from datetime import date, datetime
+from contextlib import suppress
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from evtlearn.errors import DataError
 from evtlearn.readers.context import Log, quoted
+from evtlearn.readers.dates import in_english
 
 EXAMPLE = "such as '%d.%m.%Y %H:%M' for 31.12.2001 23:59"
 _TWO, _WORD = r"\d\d?", r"[^\W\d_]+"
@@ -52,9 +54,10 @@ def likely_formats(cells: list[str]) -> list[str]:
         guesses = [day + clock for day in _PACKED for clock in ("", "%H", "%H%M", "%H%M%S")]
         guesses = [each for each in guesses if len(date(2001, 1, 1).strftime(each)) == width]
     else:
-        guesses = [
-            _spelled(cells[0], order) for order in ("Ymd", "dmY", "mdY", "Yj", "ymd", "dmy", "mdy")
-        ]
+        orders = ["Ymd", "dmY", "mdY", "ymd", "dmy", "mdy"]
+        orders += ["Yj"] * bool(re.fullmatch(r"\d{4}\D+\d{3}(\D.*)?", cells[0]))
+        orders += ["Ym"] * bool(re.fullmatch(r"\d{4}[^\dQqWw]+\d\d?", cells[0]))
+        guesses = [_spelled(cells[0], order) for order in orders]
 
     def fits(spelling: str) -> bool:
         found = (_find(cell, spelling) for cell in cells[:50])
@@ -101,6 +104,12 @@ def in_usual_spelling(line: str, spelling: str | None) -> str:
     return before + ("2001-01-13" if before.endswith('"') else '"2001-01-13"') + after
 
 
+def cells_spanned(line: str, spelling: str | None, separator: str) -> int:
+    """Count the cells that a line's date would fill if it were cut like the rest."""
+    found = None if spelling is None else _find(line, spelling)
+    return 1 + found[0].count(separator) if found and '"' not in line[: found.start()][-1:] else 1
+
+
 def quote_formatted(text: str, spelling: str) -> str:
     """Keep the separators within each line's date from cutting it."""
     dated = rf'(?m)^([^\n]*?)(?<!")({pattern_of(spelling).pattern})'
@@ -110,22 +119,19 @@ def quote_formatted(text: str, spelling: str) -> str:
 def from_format(cells: pd.Series, spelling: str, log: Log) -> pd.DatetimeIndex:
     """Read a column of dates; NaT marks those that are written otherwise."""
     texts = cells.to_numpy(dtype=object)
-    if any(
-        isinstance(text, str) and text != text.strip() for text in texts[:: 1 + len(texts) // 999]
-    ):
-        texts = cells.str.strip().to_numpy(dtype=object)
     if "%z" in spelling:
         offsets = pd.Series(texts).str.extract(r"(Z|[-+]\d\d:?\d\d)\D*$", expand=False).dropna()
         if offsets.nunique() == 1:
             spelling = spelling.replace("%z", offsets.iloc[0])
         else:
-            log.say(
-                "The times have several offsets from UTC, so all were converted to UTC.",
-                None,
-                False,
-            )
+            log.note_utc()
     times = pd.to_datetime(texts, format=spelling, errors="coerce", utc=True, cache=False)
     times = times.tz_localize(None).as_unit("us")
+    if (unread := times.isna() & pd.notna(texts)).any():
+        again = {text: _one_date(text.strip(), spelling) for text in set(texts[unread])}
+        read = times.to_numpy(copy=True)
+        read[unread] = np.array([again[text] for text in texts[unread]], "M8[us]")
+        times = pd.DatetimeIndex(read)
     if "%y" in spelling:
         times = times.where(times.year <= date.today().year, times - pd.DateOffset(years=100))
         steps = np.diff(times.dropna().asi8)
@@ -136,10 +142,15 @@ def from_format(cells: pd.Series, spelling: str, log: Log) -> pd.DatetimeIndex:
 
 
 def _find(line: str, spelling: str) -> re.Match[str] | None:
-    for found in pattern_of(spelling).finditer(line[:2000]):
-        try:
-            datetime.strptime(found[0], spelling)
-        except (ValueError, re.error):
-            continue
-        return found
+    matches = pattern_of(spelling).finditer(line[:2000])
+    return next((found for found in matches if _one_date(found[0], spelling)), None)
+
+
+def _one_date(text: str, spelling: str) -> datetime | None:
+    """Read a date as ``strptime`` does, but also with a foreign month, or 24:00 for midnight."""
+    for written in dict.fromkeys((text, in_english(text, "%B" in spelling))):
+        for days, form in enumerate(dict.fromkeys((spelling, spelling.replace("%H", "24")))):
+            with suppress(ValueError, re.error, OverflowError):
+                time = datetime.strptime(written, form) + timedelta(days)
+                return time.replace(tzinfo=None) - (time.utcoffset() or timedelta())
     return None

@@ -27,6 +27,20 @@ _MONTHS = [
     "nov",
     "dec|dez|déc|dic",
 ]
+_ENGLISH = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+]
 _NAME = rf"(?:{'|'.join(_MONTHS)})[^\W\d]{{0,7}}\.?"
 _DAY, _YEAR = r"\d{1,2}(?:st|nd|rd|th|\.)?", r"(?:\d{4}|\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -55,6 +69,16 @@ def month_number(name: str) -> float:
 def is_month(text: str) -> bool:
     """Say whether some text is a month's name."""
     return bool(re.fullmatch(_NAME, text, re.I))
+
+
+def in_english(text: str, full: bool) -> str:
+    """Translate the name of the month, for ``strptime``."""
+
+    def translated(found: re.Match[str]) -> str:
+        name = _ENGLISH[int(month_number(found[0])) - 1]
+        return name if full else name[:3]
+
+    return re.sub(rf"(?<![^\W\d]){_NAME}".removesuffix(r"\.?"), translated, text, flags=re.I)
 
 
 def has_month(text: str) -> bool:
@@ -106,9 +130,7 @@ def from_text(cells: pd.Series, dayfirst: bool | None, log: Log) -> pd.DatetimeI
     )
     hours, zones = np.array([clock_hours(text) for text in clocks]).T
     if np.unique(zones[~np.isnan(zones)]).size > 1:
-        log.say(
-            "The times have several offsets from UTC, so all were converted to UTC.", serious=False
-        )
+        log.note_utc()
         hours = hours - np.nan_to_num(zones)
     return pd.DatetimeIndex(
         _days(list(days), dayfirst, log)[day_codes] + duration(hours, exact=True)[clock_codes]

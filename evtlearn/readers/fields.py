@@ -26,7 +26,7 @@ def holds_joined_fields(grid: Grid, name: str) -> bool:
         for cell in cells
         if _JOINED.fullmatch(cell)
         and kind_of(cell) in ("text", "number")
-        and not re.search(r"[^\W\d]{4}", cell)
+        and not (re.search(r"[^\W\d]{4}", cell) or dates.has_month(cell))
     ]
     return len(cells) > 1 and len(joined) >= len(cells) / 2
 

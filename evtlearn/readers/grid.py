@@ -15,7 +15,7 @@ from evtlearn.readers.context import Log, Options, quoted
 from evtlearn.readers.date_formats import quote_formatted
 from evtlearn.readers.layout import Layout, find_layout
 from evtlearn.readers.numbers import as_numbers, decimal_mark, plain
-from evtlearn.readers.records import as_word, chosen_rows
+from evtlearn.readers.records import as_word, chosen_rows, filled_down
 from evtlearn.readers.sections import require_no_headings
 from evtlearn.readers.separators import column_widths, with_plain_separator
 
@@ -60,8 +60,12 @@ class Grid:
         grid = self
         for name in self.selected_by:
             column = self.find(name)
-            rows = chosen_rows(grid.text(column).to_numpy(), column, self.options.select[name])
-            grid = replace(grid, cells=grid.cells[rows])
+            labels = filled_down(column, self.text(column).to_numpy())
+            labels = pd.Series(labels, self.cells.index, dtype=object)[grid.cells.index]
+            rows = chosen_rows(labels.to_numpy(), column, self.options.select[name])
+            grid = replace(
+                grid, cells=grid.cells.assign(**{column: labels.mask(labels == "")})[rows]
+            )
         return grid
 
     @property
@@ -140,10 +144,10 @@ def read_grid(text: str, options: Options, log: Log) -> Grid:
     body = _without_footer(text[len(preamble) :], layout, unfinished, log)
     preamble = "".join(line + "\n" for line in skipped) + preamble[len(skipped) :]
     if any(mark in body for mark in "#%!") or "//" in body:
-        require_no_headings(body, preamble, layout.start)
+        require_no_headings(body, preamble, layout)
         body, comments = re.subn(f"(?m)^{COMMENT}.*", "", body)
         log.count(comments, "comment line(s) among the rows were skipped.", serious=False)
-    if (spelling := layout.date_format) and layout.separator in spelling + SPACES:
+    if (spelling := layout.date_format) and layout.separator in spelling + " \t":
         body = quote_formatted(body, spelling)
     if layout.separator == SPACES and any(" " in cell for row in layout.rows for cell in row):
         body = quote_dates(body)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from evtlearn.readers.cells import COMMENT, SPACES, fits, kind_of, split
 from evtlearn.readers.context import Log, Options
-from evtlearn.readers.date_formats import in_usual_spelling, settled_format
+from evtlearn.readers.date_formats import cells_spanned, in_usual_spelling, settled_format
 from evtlearn.readers.header import first_row, has_row_names, names_and_units
 from evtlearn.readers.separators import find_separator
 
@@ -64,6 +64,11 @@ def find_layout(lines: list[str], separator: str | None, options: Options, log: 
     above = [row for row in above if re.search(r"\w", "".join(row))]
     fitting = [k for k, row in rows.items() if k >= start and fits(row, kinds)]
     data = [rows[k] for k in fitting]
+    if (
+        separator != SPACES
+        and (spanned := cells_spanned(lines[fitting[-1]], spelling, separator)) > 1
+    ):
+        above = [_with_one_name(row, kinds, spanned) for row in above]
     one_short = above and len(above[-1]) == len(kinds) - 1 and all(above[-1])
     if one_short and has_row_names(lines[start], data, separator):
         above[-1].insert(0, "row")
@@ -74,6 +79,14 @@ def find_layout(lines: list[str], separator: str | None, options: Options, log: 
     return Layout(
         separator, start, kinds, names, units, data, [lines[k] for k in fitting], spelling
     )
+
+
+def _with_one_name(header: list[str], kinds: list[str], spanned: int) -> list[str]:
+    """Join the names of the columns that one ``date_format`` spans, if each has its own."""
+    if "date" not in kinds or len(header) < len(kinds) + spanned - 1:
+        return header
+    k = kinds.index("date")
+    return [*header[:k], " ".join(filter(None, header[k : k + spanned])), *header[k + spanned :]]
 
 
 def _sample(lines: list[str]) -> dict[int, str]:

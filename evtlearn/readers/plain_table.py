@@ -12,9 +12,10 @@ from evtlearn.readers import fields
 from evtlearn.readers.cells import SPACES, key_column, kind_of
 from evtlearn.readers.context import NoValuesError, Parsed, quoted
 from evtlearn.readers.counted_times import UNIX_NAME
+from evtlearn.readers.dates import CLOCK, clock_hours
 from evtlearn.readers.grid import Grid
 from evtlearn.readers.numbers import TRACE_WORDS
-from evtlearn.readers.records import STATION, is_label_name
+from evtlearn.readers.records import STATION, filled_down, is_label_name
 from evtlearn.readers.screening import without_codes
 from evtlearn.readers.sections import require_no_data_above, require_no_marker, require_one_part
 from evtlearn.readers.times import find_times, require_times
@@ -22,7 +23,9 @@ from evtlearn.readers.unfolding import Fold, find_fold, unfolded
 
 _LABEL = re.compile(rf"(.*[ _.])?(flag|qc|quality|code|id)|rank|{STATION}", re.I)
 _NAME = re.compile(r"((station|site|stn)[ _.]?)?name", re.I)
-_TITLE = re.compile(rf"(?im)^\W*({STATION})\"?\s*[:=,;\t][\s,;:\"]*([^\n;\t\"]*[^\s,;\"])")
+_TITLE = re.compile(
+    r'(?m)^[^\w\n]*([^\W\d][^\n:=,;\t"]{1,40})"?[:=,;\t][ \t,;:"]*([^\n;\t"]*[^\s,;"])'
+)
 _COUNTER = re.compile(r"(.*[ _.])?(no|nr|number|index|row|#)|record", re.I)
 
 
@@ -66,6 +69,7 @@ def read_plain(grid: Grid, keep_yearly: bool) -> Parsed:
         grid.log.say(f"Taken as labels, not measurements: {listed}.", serious=False)
     if times is not None:
         require_times(grid, times, columns, used)
+    titles = _titles(grid)
     first = min(map(grid.names.index, used or columns))
     parsed = Parsed(
         "table",
@@ -73,7 +77,9 @@ def read_plain(grid: Grid, keep_yearly: bool) -> Parsed:
         columns,
         units_of(grid),
         labels,
-        facts=_station(grid, labels),
+        facts=_station(grid, labels, titles),
+        titles=titles,
+        utc_offset=_utc_offset(grid, used),
         leading=tuple(grid.names[:first]),
         doubtful=doubtful,
     )
@@ -111,22 +117,34 @@ def _sorted_columns(
                 columns[name] = grid.numbers(name)
         if name not in columns and grid.cells[name].notna().any():
             labels[name] = grid.text(name).to_numpy()
+            if name == grid.names[0] or re.fullmatch(STATION, name, re.I):
+                labels[name] = filled_down(name, labels[name])
     return columns, labels, doubtful
 
 
-def _station(grid: Grid, labels: dict[str, Array]) -> dict[str, str]:
+def _station(grid: Grid, labels: dict[str, Array], titles: dict[str, str]) -> dict[str, str]:
     """Find the station in a column that never changes, or in a title."""
     for name in sorted(labels, key=lambda name: not _NAME.fullmatch(name)):
         about_it = _NAME.fullmatch(name) or re.fullmatch(STATION, name, re.I)
         if about_it and len(distinct := set(grid.text(name).unique()) - {""}) == 1:
             return {"station": distinct.pop()}
-    titles = [
-        line
-        for line in grid.preamble.split("\n")
-        if grid.layout.cut(line.lstrip("# ")) != grid.layout.names
-    ]
-    stated = list(dict.fromkeys(found[-1] for found in _TITLE.findall("\n".join(titles))))
+    stated = [text for key, text in titles.items() if re.fullmatch(STATION, key, re.I)]
     return {"station": ", ".join(stated)} if stated else {}
+
+
+def _titles(grid: Grid) -> dict[str, str]:
+    """Read the lines such as "Station: Avon" above the header."""
+    lines = grid.preamble.split("\n")
+    lines = [line for line in lines if grid.layout.cut(line.lstrip("# ")) != grid.layout.names]
+    return {key.strip().lower(): text for key, text in _TITLE.findall("\n".join(lines))}
+
+
+def _utc_offset(grid: Grid, used: list[str]) -> float | None:
+    if grid.log.in_utc:
+        return 0.0
+    clocks = (re.search(rf"{CLOCK}$", grid.first_cell(name), re.I) for name in used)
+    offsets = [clock_hours(found[0])[1] for found in clocks if found]
+    return next((offset for offset in offsets if not np.isnan(offset)), None)
 
 
 def _short_rows(grid: Grid, fold: Fold | None) -> pd.Series:

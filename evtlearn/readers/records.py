@@ -17,17 +17,20 @@ EVERY = "*"
 FILE = "file"
 
 _ID = "[ _.-]?(id|no|nr|num|number|name|code|cd)"
-STATION = rf"(stations?|stn|sta|site|location|messstelle)({_ID})?|(gauge|gage|climate){_ID}"
+_PLACE = "stations?|stn|sta|site|location|messstellen?|pegel|estaci[oó]n|estação|stazione"
+STATION = rf"({_PLACE})({_ID})?|(gauge|gage|climate){_ID}"
 _RECORD = re.compile(
-    rf"{STATION}|(units?|variable|var|param|parameter|element|series|sensor|channel|scenario|"
+    rf"{STATION}|(units?|einheit|unit[ée]|unidad|variable|var|param|parameter|element|series|"
+    r"sensor|channel|scenario|"
     rf"model|member|river|catchment|city|buoy|gauge|datatype|statistic|duration|record[ _]?type)"
-    rf"({_ID})?",
+    rf"({_ID})?|.*[ _.](parameter|variable)",
     re.I,
 )
 _MAY_BE_RECORD = re.compile(r"(.*[ _.])?(id|name|code|type|kind|depth|height|lat\w*|lon\w*)", re.I)
 _REMARK = re.compile(
     r"(.*[ _.])?(flags?|qc|qa|qual\w*|status|sym|symbol|remarks?|notes?|comments?|grade|approv\w+"
-    r"|source|method|observer|instrument|tz|zone|timezone|offset|attributes|est\w*)([ _.].*)?",
+    r"|\w+status|statut|estado|valid\w*|güte|calidad|kwaliteit|bemerkung\w*|rating|trend|weather"
+    r"|source|method|observer|instrument|tz|zone|timezone|offset|attributes|est|estimated?)([ _.].*)?",
     re.I,
 )
 _CALENDAR = re.compile(
@@ -35,9 +38,15 @@ _CALENDAR = re.compile(
 )
 _PLAIN_WORDS = re.compile(
     r"[APEV*]|prov\w*|prelim\w*|approved|verified|estimated|good|fair|poor|ok|yes|no|true|false"
+    r"|(un)?(validated|checked|corrected|edited|reviewed)|raw|final|suspect|(un)?geprüft|roh\w*"
     r"|(mon|tue|wed|thu|fri|sat|sun)(\w*day)?|winter|spring|summer|autumn|fall|djf|mam|jja|son|[ap]m",
     re.I,
 )
+
+
+def names_records(name: str) -> bool:
+    """Say whether a name is one such as station, variable or unit."""
+    return bool(_RECORD.fullmatch(name))
 
 
 def is_label_name(name: str) -> bool:
@@ -68,6 +77,17 @@ def chosen_rows(cells: Array, name: str, wanted: Any) -> Array:
             )
         chosen |= next(np.array(matches) for matches in found if any(matches))
     return chosen[codes]
+
+
+def filled_down(name: str, cells: Array) -> Array:
+    """Give each row its label, where merged cells have left it only on the first row of a group."""
+    written = np.flatnonzero(cells != "")
+    if not 0 < written.size < cells.size or written[0] or _REMARK.fullmatch(name):
+        return cells
+    once = np.unique(cells[written]).size == written.size
+    if once and (_RECORD.fullmatch(name) or 1 < written.size <= cells.size / 2):
+        return np.repeat(cells[written], np.diff(written, append=cells.size))
+    return cells
 
 
 def as_words(cells: Array) -> Array:

@@ -7,6 +7,7 @@ import pandas as pd
 from evtlearn.errors import DataError
 from evtlearn.readers.cells import COMMENT, kind_of, split
 from evtlearn.readers.context import quoted
+from evtlearn.readers.layout import Layout
 from evtlearn.readers.records import as_word
 
 _MARKER = re.compile(r"\W*?(\[[^\]]+\]|<[^>]+>|(begin|end)\b.*)[\s,;]*", re.I)
@@ -15,6 +16,7 @@ _HEADING = re.compile(
     r"[ _]?(id|name|number|no\.?)?\s*([:=,;\t]| \w{0,4}\d\w*\s*$| \w+\s*$)",
     re.I,
 )
+_NOTES = {"", "note", "notes", "remark", "comment", "warning", "the", "data", "downloaded"}
 _MOST_TITLES = 2
 
 
@@ -37,30 +39,49 @@ def require_no_data_above(lines: list[str], separator: str, first: str) -> None:
         )
 
 
-def require_no_headings(body: str, preamble: str, start: int) -> None:
-    """Refuse a comment among the rows that names another station or variable."""
-    for comment in re.finditer(f"(?m)^{COMMENT}.*", body):
-        named = _HEADING.match(comment[0])
-        new = named and comment[0] not in preamble.split("\n")
-        if named and new and (named[1].lower() in preamble.lower() or named[3] in ":="):
-            line = start + body.count("\n", 0, comment.start()) + 1
-            raise _interrupted(line, comment[0], None)
+def require_no_headings(body: str, preamble: str, layout: Layout) -> None:
+    """Refuse a comment among the rows that opens another part, as a title opens the first."""
+    titles = preamble.split("\n")
+    known, openings = set(map(_without_dates, titles)), set(map(_first_word, titles)) - _NOTES
+    for comment in re.finditer(f"(?m)^({COMMENT}.*)(?=\n*(.*))", body):
+        text, following = comment.groups()
+        if not _without_dates(text) or _without_dates(text) in known:
+            continue
+        named = _HEADING.match(text)
+        before_header = layout.names and layout.cut(following) == layout.names
+        # Below the last row, a comment opens nothing.
+        opens = following and (before_header or _first_word(text) in openings)
+        if opens or (named and named[3] in ":="):
+            line = layout.start + body.count("\n", 0, comment.start()) + 1
+            raise _interrupted(line, text, None)
 
 
 def require_one_part(undated: pd.DataFrame, preamble: str) -> None:
-    """Refuse rows of words among the data, unless they only repeat a title of the same record."""
+    """Refuse headings among the rows, unless they only repeat a title of the same record."""
     titles, odd = {_without_dates(line) for line in preamble.split("\n")}, []
     for line, *row in undated.iloc[:5000].itertuples():
         cells = [as_word(cell) for cell in row if pd.notna(cell)]
-        kinds = [kind_of(cell) for cell in cells]
-        words = "text" in kinds and re.search(r"[^\W\d]{2}", cells[kinds.index("text")])
-        valued = "date" in kinds or kinds.count("number") > (
-            kinds[-1:] != ["number"] or len(cells) < len(row) - 1
-        )
-        if words and not valued and _without_dates(" ".join(cells)) not in titles:
+        undated_value = pd.isna(row[0]) and "".join(cells).isdigit()
+        heading = _is_heading(cells, len(row)) and not undated_value
+        if heading and _without_dates(" ".join(cells)) not in titles:
             odd.append((line, " ".join(cells)))
     if odd:
         raise _interrupted(*odd[0], odd[-1][0] - 1)
+
+
+def _is_heading(cells: list[str], width: int) -> bool:
+    """Tell words, or a station's number alone, from a row of data whose date is wrong."""
+    kinds = [kind_of(cell) for cell in cells]
+    if kinds == ["number"]:
+        return cells[0].isdigit() and len(cells[0]) not in (6, 8) and width > 1
+    has_value = kinds[-1:] == ["number"] and len(cells) >= width - 1
+    if "date" in kinds or kinds.count("number") > 1 or has_value or "text" not in kinds:
+        return False
+    return sum(map(str.isalpha, cells[kinds.index("text")])) > 1
+
+
+def _first_word(line: str) -> str:
+    return "".join(re.findall(r"[^\W\d_]+", line.lower())[:1])
 
 
 def require_no_marker(cells: pd.Series) -> None:

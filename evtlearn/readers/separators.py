@@ -56,8 +56,9 @@ def find_separator(lines: list[str], decimal: str | None) -> str:
     best = max(
         (each for each in scores if scores[each][0] >= 0.8 * most), key=lambda s: scores[s][1]
     )
-    if best == SPACES and (scores["\t"][0] >= most > 0 or _headed_by_tabs(lines)):
-        return "\t"
+    if best == SPACES:
+        marks = (mark for mark in "\t;,|" if _is_headed_by(mark, lines))
+        return "\t" if scores["\t"][0] >= most > 0 else next(marks, SPACES)
     return ONE_COLUMN if best == "," and _bare_decimal_commas(lines, decimal) else best
 
 
@@ -72,11 +73,14 @@ def column_widths(lines: list[str]) -> list[int]:
     return [b - a for a, b in pairwise([0, *ends[: len(starts)]])]
 
 
-def _headed_by_tabs(lines: list[str]) -> bool:
-    """Say whether a header names as many cells as tabs make, and not as many as spaces do."""
-    last = len(split(lines[-1], "\t")), len(split(lines[-1], SPACES))
-    headers = [line for line in lines[:-1] if "\t" in line and not re.search(r"\d", line)]
-    return any(len(split(h, "\t")) == last[0] and len(split(h, SPACES)) != last[1] for h in headers)
+def _is_headed_by(mark: str, lines: list[str]) -> bool:
+    """Say whether a header names as many cells as a mark makes, and not as many as spaces do."""
+    marked, spaced = (len(split(lines[-1], each)) for each in (mark, SPACES))
+    words = [line for line in lines[:-1] if not re.search(r"(?<![^\W\d])\d", line)][-1:]
+    counts = [(len(split(line, mark)), len(split(line, SPACES))) for line in words]
+    return any(
+        1 < by_mark == marked and by_spaces < spaced for by_mark, by_spaces in counts
+    ) and all(mark in line for line in lines[-3:])
 
 
 def _cut_at(text: str, edges: list[int]) -> str:

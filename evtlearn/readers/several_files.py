@@ -1,5 +1,6 @@
 """Join the files of one record, such as a file a year."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
 from evtlearn.readers.context import Log, Options, Parsed, quoted
-from evtlearn.readers.records import FILE, as_words
+from evtlearn.readers.records import FILE, STATION, as_words, names_records
 from evtlearn.readers.screening import without_codes
 
 
@@ -16,7 +17,8 @@ def joined(parts: dict[str, Parsed], options: Options, log: Log) -> Parsed:
     """Put the files' rows one below another, matching their columns by name."""
     if len(parts) == 1:
         return next(iter(parts.values()))
-    parts = _with_one_spelling(parts)
+    parts = _on_one_clock(_with_one_spelling(parts), log)
+    _compare_titles(parts, log)
     first = next(iter(parts.values()))
     _require_alike(parts)
     sizes = [len(next(iter(each.columns.values()))) for each in parts.values()]
@@ -74,6 +76,35 @@ def _with_one_spelling(parts: dict[str, Parsed]) -> dict[str, Parsed]:
         )
         for file, each in parts.items()
     }
+
+
+def _on_one_clock(parts: dict[str, Parsed], log: Log) -> dict[str, Parsed]:
+    offsets = [each.utc_offset for each in parts.values()]
+    if len(set(offsets) - {None}) < 2:
+        return parts
+    if None in offsets:
+        raise DataError("they have several offsets from UTC, and one states none: use one clock.")
+    log.note_utc()
+    return {
+        file: each._replace(times=each.times - pd.Timedelta(hours=each.utc_offset))
+        for file, each in parts.items()
+    }
+
+
+def _compare_titles(parts: dict[str, Parsed], log: Log) -> None:
+    """Refuse files whose titles give other units or variables, and point out other differences."""
+    stated: dict[str, dict[str, None]] = {}
+    for each in parts.values():
+        for key, text in (each.titles or {}).items():
+            stated.setdefault(key, {})[text] = None
+    for key, texts in stated.items():
+        dated = any(re.search(r"(?<!\d)(1[89]|20)\d\d(?!\d)", text) for text in texts)
+        if len(texts) < 2 or re.fullmatch(STATION, key, re.I) or dated:
+            continue
+        said = f"{quoted(key)} as {' and '.join(map(quoted, list(texts)[:2]))}"
+        if names_records(key):
+            raise DataError(f"they are not one record, since they give {said}. Read them apart.")
+        log.say(f"The files were joined, though they give {said}.")
 
 
 def _require_alike(parts: dict[str, Parsed]) -> None:

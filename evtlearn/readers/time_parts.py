@@ -19,7 +19,8 @@ Parts = dict[str, str]
 
 _NAMES = {
     "year": r"years?|yr|yy|yyyy|jahr|jaar|ann[ée]e|an|a[ñn]o|anno|år|rok",
-    "water year": r"wy|(water|hydro\w*)[ _.]?(year|yr)",
+    "water year": r"wy|(water|hyd\w*|abfluss)[ _.]?(year|yr|jahr|jaar)"
+    r"|(ann[ée]e|a[ñn]o|anno)[ _.]h?[iy]dro\w+",
     "month": "month|mon|mo|mth|monat|maand|mois|mes|mese",
     "day": "day|dd|dy|da|tag|dag|jour|día|dia|giorno",
     "doy": "doy|day[ _]?of[ _]?year|jday|yday",
@@ -51,7 +52,7 @@ def named_parts(grid: Grid, names: list[str]) -> Parts:
             if before == parts.get("hour"):
                 offer("minute", name)
             elif before in (parts.get("year"), parts.get("day")) and (
-                "day" in parts or grid.find("d")
+                "day" in parts or grid.find("d") or re.fullmatch("y+", before, re.I)
             ):
                 offer("month", name)
         elif before == parts.get("month") and name.lower() == "d":

@@ -59,6 +59,8 @@ def test_overlaps_empty_years_and_codes_are_told(write):
         ("year,q\n2001,5\n", "year,q\n2002,1O.5\n2003,4\n", "in 'b.csv', line 2"),
         ("Station: Avon\nyear,q\n2001,5\n", "Station: Wye\nyear,q\n2002,4\n", "'Avon', 'Wye'"),
         ("site,year,q\nA,2001,5\n", "site,year,q\nB,2002,4\n", "told apart by 'site'"),
+        ("Units: m3/s\nyear,q\n2001,5\n", "Units: cfs\nyear,q\n2002,4\n", "'m3/s' and 'cfs'"),
+        ("Pegel: Au\nyear,q\n2001,5\n", "Pegel: Ulm\nyear,q\n2002,4\n", "'Au', 'Ulm'"),
         (RAIN.to_csv(), (RAIN + 1).to_csv(), "told apart by 'file'"),
     ],
 )
@@ -142,3 +144,22 @@ def test_an_agencys_rows_are_selected_by_its_own_names(read):
     flow = read(text, "Value", select={"PARAM": 1, "ID": "09ZZ002"})
     assert (flow.tolist(), flow.attrs["station"]) == ([7.5], "09ZZ002")
     assert "were not applied" in read(text, "Value", sep=",", select={"PARAM": 2}).attrs["warned"]
+
+
+def test_files_on_different_clocks(write):
+    first = write("t,q\n2001-03-13T00:00+10:00,1\n2001-03-13T01:00+10:00,2\n", "a.csv")
+    series = evt.read_series([first, write("t,q\n2001-03-12T16:00Z,3\n", "b.csv")])
+    assert dict(zip(series.index.hour, series, strict=True)) == {14: 1, 15: 2, 16: 3}
+
+
+def test_netcdf_stations_that_are_ragged_or_unlabelled(tmp_path):
+    sizes = xr.Variable("station", [2, 3], {"sample_dimension": "obs"})
+    rows = {"q": ("obs", [1.0, 2, 3, 4, 5]), "time": ("obs", DAYS[:5])}
+    xr.Dataset(rows | {"row_size": sizes, "station_id": ("station", [7, 8])}).to_netcdf(
+        path := tmp_path / "q.nc"
+    )
+    with pytest.raises(evt.DataError, match="several records"):
+        evt.read_series(path)
+    assert evt.read_series(path, select={"station_id": 8}).tolist() == [3, 4, 5]
+    xr.Dataset({"q": (("station", "time"), [[1.0, 2], [3, 4]])}, {"time": DAYS[:2]}).to_netcdf(path)
+    assert evt.read_series(path, select={"station": 1}).tolist() == [3, 4]

@@ -315,3 +315,73 @@ def test_a_wrong_option_is_explained(options, words):
 def test_unusual_dates_need_no_option(text, first, values):
     found = attempt(text)
     assert (found.index[0], found.tolist()) == (pd.Timestamp(first), values)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# River Avon\nYear,Flow\n1990,41\n1991,63\n\n# River Wye\n1993,410\n1994,388\n",
+        "# Avon\nYear,Flow\n1990,41\n1991,63\n# Wye\nYear,Flow\n1993,410\n1994,388\n",
+        "55002\n1990 41\n1991 63\n1992 50\n55023\n1993 410\n1994 388\n1995 500\n",
+        "#SANR123|*|CUNITm3/s|*|\n19900101 4\n19900102 5\n#SANR456|*|CUNITcm|*|\n19900103 90\n",
+        "Date,Q\n,m3/s\n2001-03-13,1.5\n2001-03-14,1.7\nDate,Q\n,l/s\n2001-03-16,2500\n",
+        "Abflussjahr;Monat;Q\n1990;11;41\n1990;12;63\n1990;1;50\n1990;2;55\n",
+        "Year,Quality parameter,Value\n1990,pH,7.1\n1991,pH,7.3\n1992,O2,8\n1993,O2,9\n",
+    ],
+)
+def test_more_parts_that_are_not_merged(text):
+    assert re.search("sections|water years|several records", attempt(text))
+
+
+ANNUAL = "1990,41,{}\n1991,63,{}\n1992,50,{}\n1993,55,{}\n"
+HOURLY = "Date,Time,Rain,Temp\n13032001,06h00,0.2,21.5\n13032001,07h00,1.4,22.1\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "last", "value"),
+    [
+        (HOURLY, {"date_format": "%d%m%Y,%Hh%M", "column": "Rain"}, "2001-03-13 07:00", 1.4),
+        (
+            HOURLY.replace(",", "\t"),
+            {"date_format": "%d%m%Y %Hh%M", "column": "Rain"},
+            "2001-03-13 07:00",
+            1.4,
+        ),
+        (
+            "Site,Year,Q\nAvon,1990,41\n,1991,63\nWye,1993,45\n,1994,38\n",
+            {"select": {"Site": "Avon"}},
+            "1991",
+            63,
+        ),
+        (
+            "d,q\n20010313 2300,2.5\n20010313 2400,0.5\n",
+            {"date_format": "%Y%m%d %H%M"},
+            "2001-03-14",
+            0.5,
+        ),
+        (
+            "d,q\n13 de enero de 2001,1\n2 de marzo de 2001,2\n",
+            {"date_format": "%d de %B de %Y"},
+            "2001-03-02",
+            2,
+        ),
+        ("yyyy,mm,rain\n2019,1,62.8\n2019,2,29.3\n2019,3,25.9\n", {}, "2019-03", 25.9),
+        ("Year,Q,Check\n" + ANNUAL.format("Validated", "Validated", "Raw", "Raw"), {}, "1993", 55),
+        ("Year,Q,Rating\n" + ANNUAL.format("R1", "R1", "R2", "R2"), {}, "1993", 55),
+        ("Year,Q,Date\n" + ANNUAL.format("13-Nov", "15-Feb", "20-Dec", "21 Mar"), {}, "1993", 55),
+    ],
+)
+def test_regular_tables(text, options, last, value):
+    found = attempt(text, **options)
+    assert (found.index[-1], found.iloc[-1]) == (pd.Timestamp(last), value)
+
+
+@pytest.mark.parametrize(
+    ("cells", "last"),
+    [
+        (("1990M01", "1990M02"), "1990-02"),
+        (("13.03.2001 06.30", "14.03.2001 07.30"), "2001-03-14 07:30"),
+    ],
+)
+def test_the_spelling_that_an_error_offers_is_right(cells, last):
+    assert follow("Date,Flow\n{},2.5\n{},4.5\n".format(*cells)).index[-1] == pd.Timestamp(last)

@@ -15,6 +15,7 @@ from evtlearn.readers.agencies import rows
 from evtlearn.readers.context import Log, Options, Parsed
 from evtlearn.readers.dates import duration, from_parts
 from evtlearn.readers.screening import without_codes
+from evtlearn.readers.separators import column_widths
 
 _ROW = re.compile(r" *(1[789]|20)\d\d([,;\t ])( *\d\d?\2){2,3} *-?\d+(\.\d+)?[,;\t ]*")
 _MISSING, _SAMPLE = -32767, 100
@@ -34,6 +35,8 @@ def read(text: str, options: Options, log: Log) -> Parsed | None:
         return None
 
     separator = lines[0].lstrip()[4].replace(" ", rows.SPACES)
+    if separator == rows.SPACES and len(column_widths(lines)) > len(names) + 1:
+        return None  # fixed columns with blanks
     alike = separator != rows.SPACES and "." not in text
     cells = rows.cut(text, 0, separator, [*names, "value"], log, [*names, "value"])
     times = _times(*(rows.numbers(cells[name], name, options, log) for name in names))
