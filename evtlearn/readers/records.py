@@ -30,7 +30,8 @@ _MAY_BE_RECORD = re.compile(r"(.*[ _.])?(id|name|code|type|kind|depth|height|lat
 _REMARK = re.compile(
     r"(.*[ _.])?(flags?|qc|qa|qual\w*|status|sym|symbol|remarks?|notes?|comments?|grade|approv\w+"
     r"|\w+status|statut|estado|valid\w*|güte|calidad|kwaliteit|bemerkung\w*|rating|trend|weather"
-    r"|source|method|observer|instrument|tz|zone|timezone|offset|attributes|est|estimated?)([ _.].*)?",
+    r"|source|method|observer|instrument|tz|zone|timezone|offset|attributes|est|estimated?)"
+    r"([ _.].*)?",
     re.I,
 )
 _CALENDAR = re.compile(
