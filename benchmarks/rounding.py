@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import evtlearn as evt
-from evtlearn.univariate.resolution import misleading_step
+from evtlearn.univariate.engine.resolution import misleading_step
 
 PERIOD, PER_YEAR, YEARS = 100, 365, 30
 

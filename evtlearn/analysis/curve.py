@@ -62,7 +62,7 @@ def _observed(branch: Branch) -> pd.Series:
     if branch.newdata is None:
         values = model.sign * np.sort(model.sign * model.values[:, 0])[::-1]
         return pd.Series(values, reduced - np.log(model.observation_rate(fit._theta)))
-    now, residuals = model.conditions(branch.newdata), np.sort(fit.residuals())[::-1]
+    now, residuals = model.covariate_rows(branch.newdata), np.sort(fit.residuals())[::-1]
 
     def value(h: Array) -> Array:
         mu, sigma, xi = model.observation_at(fit._theta, now, np.array(0))

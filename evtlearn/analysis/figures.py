@@ -18,7 +18,7 @@ from evtlearn.analysis.sentences import confidence, variable
 from evtlearn.inputs.dates import as_decimal_years
 from evtlearn.plots.style import COLOURS, literal, plain_log_ticks, use_style
 from evtlearn.univariate import TailFit, ThresholdFit
-from evtlearn.univariate.tail_model import TailModel
+from evtlearn.univariate.engine.tail_model import TailModel
 
 _STRIPS = 1500
 

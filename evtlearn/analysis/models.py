@@ -14,12 +14,12 @@ from evtlearn.analysis.journal import TREND_TEST, Journal
 from evtlearn.analysis.settings import Settings, is_dated, kind_of
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference import compare
-from evtlearn.inference.model import Quantities
+from evtlearn.inference.model import DerivedParameters
 from evtlearn.inputs.observations import Observations, observations
 from evtlearn.series import block_maxima
 from evtlearn.series.exceedances import Exceedances, exceedances_of
 from evtlearn.univariate import TailFit, fit_gev, fit_gpd, fit_point_process, select_threshold
-from evtlearn.univariate.resolution import misleading_step
+from evtlearn.univariate.engine.resolution import misleading_step
 
 _PEAKS_A_YEAR, _FEWEST_PEAKS = (5.0, 1.0), 30
 #: Fixed, so that an analysis can be repeated and its plot agrees with its table.
@@ -191,7 +191,7 @@ def _answerable(fit: TailFit, periods: tuple[float, ...], newdata: Any) -> list[
 def _slope_limits(fit: TailFit, level: float) -> list[float]:
     """Profile the slope alone, since a lost limit of another parameter would warn for nothing."""
     every, slope = fit._model.parameters(), fit._model.names.index("mu:decade")
-    own = Quantities(1, lambda theta, which: every.function(theta, which + slope))
+    own = DerivedParameters(1, lambda theta, which: every.function(theta, which + slope))
     return fit._intervals(own, "profile", level).loc[0, ["lower", "upper"]].tolist()
 
 

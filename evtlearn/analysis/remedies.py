@@ -3,7 +3,7 @@
 import re
 
 from evtlearn.analysis.settings import Settings
-from evtlearn.univariate.status import fewest_values
+from evtlearn.univariate.engine.status import fewest_values
 
 _LONGER = "get a longer record"
 #: What the fitting functions say, and the remedies that take its place as far as they are open.

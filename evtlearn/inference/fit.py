@@ -13,16 +13,16 @@ from evtlearn._core.arrays import BATCH_VALUES, Array, Seed, chunks
 from evtlearn._core.checks import check_choice, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, FitError, warn
-from evtlearn.inference import differences
-from evtlearn.inference.bootstrap import Bootstrap, percentiles, replicate
-from evtlearn.inference.covariance import covariances, effective_parameters
-from evtlearn.inference.metropolis import Shape, run_chains
-from evtlearn.inference.model import Model, Quantities
-from evtlearn.inference.posterior import Posterior, sample_posterior
-from evtlearn.inference.priors import joint_prior
-from evtlearn.inference.profile import profile_batches, profile_limits
-from evtlearn.inference.profile_curve import ProfileCurve, trace_profile
-from evtlearn.inference.target import Target, curvature_adjustment
+from evtlearn.inference.bayes.metropolis import Shape, run_chains
+from evtlearn.inference.bayes.posterior import Posterior, sample_posterior
+from evtlearn.inference.bayes.priors import joint_prior
+from evtlearn.inference.bayes.target import Target, curvature_adjustment
+from evtlearn.inference.intervals.bootstrap import Bootstrap, percentiles, replicate
+from evtlearn.inference.intervals.covariance import covariances, effective_parameters
+from evtlearn.inference.intervals.profile import profile_batches, profile_limits
+from evtlearn.inference.intervals.profile_curve import ProfileCurve, trace_profile
+from evtlearn.inference.model import DerivedParameters, Model
+from evtlearn.inference.numerics import differences
 
 M = TypeVar("M", bound=Model)
 
@@ -270,7 +270,7 @@ class Fit(Tabular, Generic[M]):
                 "Use ci='bootstrap', or refit with method='mle'."
             )
 
-    def _slopes(self, quantities: Quantities) -> Array:
+    def _slopes(self, quantities: DerivedParameters) -> Array:
         which = np.arange(quantities.count)[:, None]
 
         def slopes(some: Array) -> Array:
@@ -291,7 +291,7 @@ class Fit(Tabular, Generic[M]):
 
     def _intervals(
         self,
-        quantities: Quantities,
+        quantities: DerivedParameters,
         ci: str | None,
         level: float,
         n_boot: int = 1000,
@@ -317,7 +317,7 @@ class Fit(Tabular, Generic[M]):
         return with_limits(table, quantities.report(ends))
 
     def _delta_ends(
-        self, quantities: Quantities, estimate: Array, level: float, quiet: bool
+        self, quantities: DerivedParameters, estimate: Array, level: float, quiet: bool
     ) -> Array:
         if not quiet:
             if self.method in _WITHOUT_LIKELIHOOD:
@@ -329,7 +329,9 @@ class Fit(Tabular, Generic[M]):
             stderr = np.sqrt(np.vecdot(slopes @ self._covariance, slopes))
             return estimate + normal_roots(level)[:, None] * stderr
 
-    def _profile_ends(self, quantities: Quantities, level: float, progress: bool = True) -> Array:
+    def _profile_ends(
+        self, quantities: DerivedParameters, level: float, progress: bool = True
+    ) -> Array:
         self._require_likelihood("A profile interval")
         ends = np.empty((2, quantities.count))
         for some in profile_batches(self._model, quantities.count, progress):
@@ -341,7 +343,7 @@ class Fit(Tabular, Generic[M]):
         return ends
 
     def _profile_curve(
-        self, quantities: Quantities, which: int, name: str, level: float
+        self, quantities: DerivedParameters, which: int, name: str, level: float
     ) -> ProfileCurve:
         self._require_likelihood("A profile")
         check_fraction("level", level)

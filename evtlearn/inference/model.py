@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from evtlearn._core.arrays import BATCH_VALUES, Array, chunks
-from evtlearn.inference.newton import Box, Derivatives, newton_step
-from evtlearn.inference.priors import FLAT, Prior, default_for
+from evtlearn.inference.default_priors import FLAT, Prior, default_for
+from evtlearn.inference.numerics.newton import Box, Derivatives, newton_step
 
 
 @dataclass(frozen=True)
-class Quantities:
+class DerivedParameters:
     """Numbers that depend on the parameters, and that need intervals.
 
     Attributes
@@ -126,7 +126,7 @@ class Model(ABC):
         """Return the log-likelihood, up to a constant, with its gradient and Hessian, by row."""
 
     @abstractmethod
-    def parameters(self) -> Quantities:
+    def parameters(self) -> DerivedParameters:
         """Return the named parameters as functions of θ."""
 
     @abstractmethod

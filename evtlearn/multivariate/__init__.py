@@ -1,8 +1,9 @@
 """Extremes of several variables at once."""
 
-from evtlearn.multivariate.angular import fit_angular
-from evtlearn.multivariate.censored import fit_bivariate_threshold
-from evtlearn.multivariate.componentwise import fit_bivariate
+from evtlearn.multivariate.bivariate.angular import fit_angular
+from evtlearn.multivariate.bivariate.censored import fit_bivariate_threshold
+from evtlearn.multivariate.bivariate.componentwise import fit_bivariate
+from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.conditional import ConditionalBootstrap, ConditionalFit, fit_conditional
 from evtlearn.multivariate.families import (
     AsymmetricLogistic,
@@ -29,8 +30,8 @@ from evtlearn.multivariate.higher import (
     PairwiseBeta,
     SimplexFit,
 )
-from evtlearn.multivariate.joint_fit import JointFit
-from evtlearn.multivariate.margins import Margin, fit_margin, standardise
+from evtlearn.multivariate.higher.prediction import Prediction, crps, predict_component
+from evtlearn.multivariate.margins.margin import Margin, fit_margin, standardise
 from evtlearn.multivariate.measures import (
     Measure,
     chi,
@@ -40,7 +41,6 @@ from evtlearn.multivariate.measures import (
     extremal_coefficient,
     pickands,
 )
-from evtlearn.multivariate.prediction import Prediction, crps, predict_component
 
 __all__ = [
     "AsymmetricLogistic",

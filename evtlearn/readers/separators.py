@@ -43,7 +43,9 @@ def find_separator(lines: list[str], decimal: str | None) -> str:
             kinds = [kind_of(cell) if cell[-1:] != "," else "text" for cell in row]
             found = kinds.count("number") + kinds.count("date")
             prose = separator == SPACES and kinds.count("text") > found
-            foreign = separator == SPACES and any(re.search(r"[;|]|,$|\d,[^\W\d]", cell) for cell in row)
+            foreign = separator == SPACES and any(
+                re.search(r"[;|]|,$|\d,[^\W\d]", cell) for cell in row
+            )
             if not prose and not foreign and (len(kinds) > 1 or separator == ONE_COLUMN):
                 cells += found
                 known = (cell for cell, kind in zip(row, kinds, strict=True) if kind != "text")

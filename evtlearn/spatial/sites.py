@@ -9,7 +9,7 @@ from evtlearn._core.checks import as_floats
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.sites import as_places, network_of
-from evtlearn.multivariate.ranks import tied_ranks
+from evtlearn.multivariate.margins.ranks import tied_ranks
 
 _EARTH_RADIUS = 6371.0088  # km
 _MOST_SITES = 10_000  # their distances take 0.8 GB

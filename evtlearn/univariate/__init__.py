@@ -1,27 +1,27 @@
 """Extremes of one variable."""
 
-from evtlearn.univariate.clustering import ExtremalIndex, extremal_index
-from evtlearn.univariate.extended_gpd import fit_extended_gpd
-from evtlearn.univariate.flood_models import FloodModels, fit_flood_models
-from evtlearn.univariate.gev import fit_gev
-from evtlearn.univariate.gev_many import fit_gev_many
-from evtlearn.univariate.gpd import fit_gpd
-from evtlearn.univariate.gpd_many import ManyThresholdFits, fit_gpd_many
-from evtlearn.univariate.many import ManyFits
-from evtlearn.univariate.pearson import fit_pearson3
-from evtlearn.univariate.point_process import fit_point_process
-from evtlearn.univariate.rlargest import fit_rlargest
-from evtlearn.univariate.tail_fit import TailFit
-from evtlearn.univariate.tail_posterior import TailPosterior
-from evtlearn.univariate.theory import design_life_risk, penultimate_gev
-from evtlearn.univariate.threshold_choice import ThresholdChoice, select_threshold
-from evtlearn.univariate.threshold_fit import ThresholdFit
-from evtlearn.univariate.threshold_scan import (
+from evtlearn.univariate.maxima.flood_models import FloodModels, fit_flood_models
+from evtlearn.univariate.maxima.gev import fit_gev
+from evtlearn.univariate.maxima.gev_many import fit_gev_many
+from evtlearn.univariate.maxima.pearson import fit_pearson3
+from evtlearn.univariate.maxima.rlargest import fit_rlargest
+from evtlearn.univariate.peaks.extended_gpd import fit_extended_gpd
+from evtlearn.univariate.peaks.extremal_index import ExtremalIndex, extremal_index
+from evtlearn.univariate.peaks.gpd import fit_gpd
+from evtlearn.univariate.peaks.gpd_many import ManyThresholdFits, fit_gpd_many
+from evtlearn.univariate.peaks.point_process import fit_point_process
+from evtlearn.univariate.results.many import ManyFits
+from evtlearn.univariate.results.tail_fit import TailFit
+from evtlearn.univariate.results.tail_posterior import TailPosterior
+from evtlearn.univariate.results.theory import design_life_risk, penultimate_gev
+from evtlearn.univariate.results.threshold_fit import ThresholdFit
+from evtlearn.univariate.thresholds.choice import ThresholdChoice, select_threshold
+from evtlearn.univariate.thresholds.scans import (
     ThresholdScan,
     mean_residual_life,
     parameter_stability,
 )
-from evtlearn.univariate.varying_threshold import quantile_threshold
+from evtlearn.univariate.thresholds.varying import quantile_threshold
 
 __all__ = [
     "ExtremalIndex",

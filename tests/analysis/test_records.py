@@ -11,7 +11,7 @@ import evtlearn as evt
 from evtlearn.analysis.remedies import with_open_remedies
 from evtlearn.analysis.settings import Settings
 from evtlearn.inference.fit import LOST_PROFILE
-from evtlearn.univariate import status
+from evtlearn.univariate.engine import status
 
 RAIN = evt.datasets.load("rain")
 SPARSE = pd.Series(

@@ -3,8 +3,8 @@ import pytest
 from scipy import signal, stats
 
 import evtlearn as evt
-from evtlearn.inference.chains import convergence_notes, effective_size, split_rhat
-from evtlearn.inference.metropolis import run_chains
+from evtlearn.inference.bayes.chains import convergence_notes, effective_size, split_rhat
+from evtlearn.inference.bayes.metropolis import run_chains
 
 
 def autoregression(phi, shape, seed=1):

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from evtlearn.inference import differences
-from evtlearn.inference.newton import Box, maximise
+from evtlearn.inference.numerics import differences
+from evtlearn.inference.numerics.newton import Box, maximise
 
 OPEN = Box(np.array([True, True]), np.full(2, -np.inf), np.full(2, np.inf))
 

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import evtlearn as evt
 from benchmarks.posterior_coverage import ranks_of_truth
-from evtlearn.inference.priors import joint_prior
+from evtlearn.inference.bayes.priors import joint_prior
 
 SEA = evt.datasets.load("port_pirie")
 SHARES = np.array([0.025, 0.25, 0.5, 0.75, 0.975])

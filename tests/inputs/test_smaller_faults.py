@@ -204,7 +204,7 @@ def test_profiles_in_batches_are_those_found_together(trend, monkeypatch):
         return pd.concat([trend.return_level(100, newdata=years(5)), periods])
 
     together = ask()
-    monkeypatch.setattr("evtlearn.inference.profile.BATCH_VALUES", 150)
+    monkeypatch.setattr("evtlearn.inference.intervals.profile.BATCH_VALUES", 150)
     assert_allclose(ask(), together, rtol=1e-6)
 
 

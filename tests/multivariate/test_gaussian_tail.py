@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import evtlearn as evt
-from evtlearn.inference import differences
 from evtlearn.inference.model import Model
+from evtlearn.inference.numerics import differences
 from evtlearn.multivariate import fit_gaussian_tail
 from evtlearn.multivariate.gaussian_tail.adjusted import adjusted
 from evtlearn.multivariate.gaussian_tail.correlations import (

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import evtlearn as evt
-from evtlearn.inference.chains import effective_size
+from evtlearn.inference.bayes.chains import effective_size
 from evtlearn.spatial import fit_hierarchical
 
 SHORT_RUNS = pytest.mark.filterwarnings("ignore:The chains have mixed poorly")

@@ -10,8 +10,8 @@ from scipy import optimize, stats
 
 import evtlearn as evt
 from evtlearn._core.rounding import rounding_step
-from evtlearn.univariate.likelihood import Layout, Points, loglik, loglik_derivatives
-from evtlearn.univariate.resolution import misleading_step
+from evtlearn.univariate.engine.likelihood import Layout, Points, loglik, loglik_derivatives
+from evtlearn.univariate.engine.resolution import misleading_step
 
 RECORD = np.round(np.random.default_rng(0).exponential(2, 30 * 365) + 10)
 MAXIMA = np.round(evt.GEV(20, 1.2, 0.1).sample(80, rng=1))
@@ -175,7 +175,7 @@ def test_simulated_values_are_rounded_as_the_data_are(kind):
     fit = FITS[kind]()
     model = fit._model
     x = model.simulate(fit._theta, 50, np.random.default_rng(0)).x[:, : fit.nobs]
-    values = model.to_values(x, model.conditions(None).origin)
+    values = model.to_values(x, model.covariate_rows(None).origin)
     assert_allclose(values, np.round(values), atol=1e-9)
     assert kind == "gev" or values.min() == pytest.approx(19)
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import evtlearn as evt
-from evtlearn.univariate.threshold_choice import discrepancies
+from evtlearn.univariate.thresholds.choice import discrepancies
 
 RAIN = evt.datasets.load("rain")
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.limits import check_size
-from evtlearn.inference.seasons import decimal_year, harmonics
+from evtlearn.inference.formulas.seasons import decimal_year, harmonics
 
 MOST_COEFFICIENTS = 1000
 

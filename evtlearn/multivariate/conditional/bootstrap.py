@@ -12,7 +12,7 @@ from evtlearn._core.arrays import Array
 from evtlearn._core.checks import check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError
-from evtlearn.inference.bootstrap import keep_successes, percentiles
+from evtlearn.inference.intervals.bootstrap import keep_successes, percentiles
 from evtlearn.multivariate.conditional.model import ConditionalModel
 from evtlearn.multivariate.conditional.predictions import parameters, predict, probability
 

@@ -10,13 +10,13 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import check_choice, check_count, check_fraction
 from evtlearn._core.display import Tabular
-from evtlearn.inference.bootstrap import keep_successes
+from evtlearn.inference.intervals.bootstrap import keep_successes
 from evtlearn.inputs.observations import value_label
 from evtlearn.multivariate.conditional import predictions
 from evtlearn.multivariate.conditional.bootstrap import ConditionalBootstrap
 from evtlearn.multivariate.conditional.model import ConditionalModel, quiet_fit
-from evtlearn.multivariate.margins import Margin
-from evtlearn.multivariate.ranks import ranked_sample
+from evtlearn.multivariate.margins.margin import Margin
+from evtlearn.multivariate.margins.ranks import ranked_sample
 from evtlearn.plots import conditional as plots
 from evtlearn.plots.style import panels
 

@@ -9,7 +9,7 @@ from scipy.special import roots_legendre
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError, EVTWarning, FitError
 from evtlearn.multivariate.conditional import search
-from evtlearn.multivariate.margins import EmpiricalMargin, fit_margin
+from evtlearn.multivariate.margins.margin import EmpiricalMargin, fit_margin
 
 FEWEST = 20
 

@@ -13,7 +13,7 @@ from scipy.special import expit, logit
 from evtlearn._core.arrays import Array, Seed, Values, labelled_like
 from evtlearn._core.checks import as_floats, check_count
 from evtlearn.errors import DataError
-from evtlearn.inference.priors import POSITIVE, UNIFORM, Prior
+from evtlearn.inference.default_priors import POSITIVE, UNIFORM, Prior
 from evtlearn.simulate.extremal_functions import max_stable_sample
 
 _FARTHEST = 700.0  # in s, beyond which a/b overflows

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from evtlearn._core.arrays import Array
-from evtlearn.inference.newton import Derivatives
-from evtlearn.inference.target import curvature_adjustment
+from evtlearn.inference.bayes.target import curvature_adjustment
+from evtlearn.inference.numerics.newton import Derivatives
 from evtlearn.multivariate.gaussian_tail.model import GaussianTailModel
 
 

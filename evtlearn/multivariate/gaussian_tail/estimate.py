@@ -9,15 +9,15 @@ from evtlearn._core.checks import check_fraction
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inputs.tables import as_frame
+from evtlearn.multivariate.bivariate.paired_model import separate_fits
 from evtlearn.multivariate.gaussian_tail.correlations import pair_indices
 from evtlearn.multivariate.gaussian_tail.fit import GaussianTailFit
 from evtlearn.multivariate.gaussian_tail.likelihood import both_below
 from evtlearn.multivariate.gaussian_tail.model import EDGE, GaussianTailModel
 from evtlearn.multivariate.gaussian_tail.quantities import by_column
-from evtlearn.multivariate.paired_model import separate_fits
 from evtlearn.series.timeline import timeline_of
-from evtlearn.univariate.gpd_many import fit_gpd_rows, packed_excesses
-from evtlearn.univariate.status import NONREGULAR_NOTE
+from evtlearn.univariate.engine.status import NONREGULAR_NOTE
+from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows, packed_excesses
 
 _MOST_VARIABLES = 60  # 1,770 correlations
 _SINGULAR_NOTE = (

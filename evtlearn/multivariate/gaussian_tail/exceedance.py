@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri, softmax
 
 from evtlearn._core.arrays import Array
-from evtlearn.inference.evidence import effective_count
+from evtlearn.inference.bayes.evidence import effective_count
 
 _POINTS = 2048
 _WIDE = 0.125

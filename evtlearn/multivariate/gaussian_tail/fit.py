@@ -11,10 +11,10 @@ from scipy.special import ndtr, ndtri
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats, check_count, check_fraction
 from evtlearn.errors import DataError, FitError, warn
+from evtlearn.inference.bayes.priors import joint_prior, martins_stedinger
+from evtlearn.inference.bayes.target import Target
 from evtlearn.inference.fit import Fit
-from evtlearn.inference.model import Quantities
-from evtlearn.inference.priors import joint_prior, martins_stedinger
-from evtlearn.inference.target import Target
+from evtlearn.inference.model import DerivedParameters
 from evtlearn.multivariate.gaussian_tail import diagnostics
 from evtlearn.multivariate.gaussian_tail.adjusted import adjusted
 from evtlearn.multivariate.gaussian_tail.model import GaussianTailModel
@@ -221,7 +221,7 @@ class GaussianTailFit(Fit[GaussianTailModel]):
     def _explore(self, target: Target, peak: Array, covariance: Array, *run: Any) -> Array:
         return sample(self._model, target, peak, covariance, *run)
 
-    def _slopes(self, quantities: Quantities) -> Array:
+    def _slopes(self, quantities: DerivedParameters) -> Array:
         # All the quantities share one stencil, and so one correlation matrix at each point.
         steps = _STEP * np.eye(self._theta.size)
         ahead, behind = quantities.at(self._theta + np.stack([steps, -steps]))

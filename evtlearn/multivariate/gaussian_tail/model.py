@@ -10,9 +10,9 @@ from scipy.special import log_ndtr, ndtr
 
 from evtlearn._core.arrays import Array
 from evtlearn.distributions.reduced import expand
-from evtlearn.inference.model import Model, Quantities
-from evtlearn.inference.newton import Box, Derivatives, Optimum, maximise, newton_step
-from evtlearn.inference.priors import Prior
+from evtlearn.inference.default_priors import Prior
+from evtlearn.inference.model import DerivedParameters, Model
+from evtlearn.inference.numerics.newton import Box, Derivatives, Optimum, maximise, newton_step
 from evtlearn.multivariate.gaussian_tail.correlations import (
     correlation_matrix,
     fisher_derivatives,
@@ -25,7 +25,7 @@ from evtlearn.multivariate.gaussian_tail.correlations import (
 from evtlearn.multivariate.gaussian_tail.likelihood import normal_score
 from evtlearn.multivariate.gaussian_tail.pair_sum import PairSum
 from evtlearn.series.timeline import block_weights
-from evtlearn.univariate.likelihood import XI_MAX, XI_MIN
+from evtlearn.univariate.engine.likelihood import XI_MAX, XI_MIN
 
 EDGE = 3.8  # a partial correlation of 0.999
 _PARTIAL = Prior("uniform partial correlation", log_slope=lambda r: -2 * np.logaddexp(r, -r))
@@ -137,7 +137,7 @@ class GaussianTailModel(Model):
             values[low, j] = body.take(ranks.astype(int), mode="clip")
         return values
 
-    def parameters(self) -> Quantities:
+    def parameters(self) -> DerivedParameters:
         """Return the parameters in the user's units."""
 
         def function(theta: Array, which: Array) -> Array:
@@ -146,7 +146,7 @@ class GaussianTailModel(Model):
             values[..., 2 * self.dim :] = pair_correlations(theta[..., self.dependence_part])
             return pick(values, which)
 
-        return Quantities(len(self.names), function)
+        return DerivedParameters(len(self.names), function)
 
     def default_priors(self) -> list[Prior]:
         """Return the usual priors, and a uniform one for each partial correlation."""
@@ -247,7 +247,7 @@ class GaussianTailModel(Model):
 
 
 def pick(values: Array, which: Array) -> Array:
-    """Take entry `which` of the last axis, as the function of a `Quantities` must."""
+    """Take entry `which` of the last axis, as the function of a `DerivedParameters` must."""
     shape = np.broadcast_shapes(values.shape[:-1], np.shape(which))
     spread = np.broadcast_to(values, (*shape, values.shape[-1]))
     return np.take_along_axis(spread, np.broadcast_to(which, shape)[..., None], -1)[..., 0]

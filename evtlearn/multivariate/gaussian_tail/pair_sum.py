@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from evtlearn._core.arrays import Array, chunks
-from evtlearn.inference import differences
-from evtlearn.inference.newton import Derivatives
+from evtlearn.inference.numerics import differences
+from evtlearn.inference.numerics.newton import Derivatives
 from evtlearn.multivariate.gaussian_tail.correlations import pair_indices, symmetric
 from evtlearn.multivariate.gaussian_tail.likelihood import AllPairs, Pair
 

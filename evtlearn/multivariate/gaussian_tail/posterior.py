@@ -8,9 +8,9 @@ import pandas as pd
 
 from evtlearn._core.arrays import Values
 from evtlearn._core.checks import check_count, check_fraction
-from evtlearn.inference.evidence import warn_if_few_carry
-from evtlearn.inference.posterior import Posterior
-from evtlearn.inference.sample import credible_table
+from evtlearn.inference.bayes.evidence import warn_if_few_carry
+from evtlearn.inference.bayes.posterior import Posterior
+from evtlearn.inference.bayes.sample import credible_table
 from evtlearn.multivariate.gaussian_tail.quantities import etas, events
 
 

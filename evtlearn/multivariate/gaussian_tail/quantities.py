@@ -11,7 +11,7 @@ from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats, check_count
 from evtlearn._core.progress import track
 from evtlearn.errors import DataError, warn
-from evtlearn.inference.model import Quantities
+from evtlearn.inference.model import DerivedParameters
 from evtlearn.multivariate.gaussian_tail.exceedance import Exceedance
 from evtlearn.multivariate.gaussian_tail.model import GaussianTailModel, pick
 
@@ -21,18 +21,18 @@ _WORST_ERROR = 0.05
 class Events(NamedTuple):
     """The logits of some events' chances, their labels, and the integration's relative errors."""
 
-    quantities: Quantities
+    quantities: DerivedParameters
     index: pd.Index
     errors: list[float]
 
 
-def etas(model: GaussianTailModel) -> Quantities:
+def etas(model: GaussianTailModel) -> DerivedParameters:
     """Return η = (1 + ρ)/2 of each pair, whose logit is twice Fisher's atanh ρ."""
 
     def function(theta: Array, which: Array) -> Array:
         return pick(2 * model.fisher(theta)[..., model.dependence_part], which)
 
-    return Quantities(len(model.pair_labels), function, expit)
+    return DerivedParameters(len(model.pair_labels), function, expit)
 
 
 def events(
@@ -77,7 +77,7 @@ def events(
         labels = levels.index if isinstance(levels, pd.DataFrame) else pd.RangeIndex(len(rows))
         names = [labels.name or "levels", "at_least"]
         index = pd.MultiIndex.from_product([labels.to_flat_index(), counts], names=names)
-    return Events(Quantities(len(cases), function, expit), index, errors)
+    return Events(DerivedParameters(len(cases), function, expit), index, errors)
 
 
 def by_column(values: Values, columns: pd.Index, name: str) -> Array:

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 from evtlearn._core.arrays import Array
-from evtlearn.inference.metropolis import LogDensity, Shape, run_chains
-from evtlearn.inference.target import Target
+from evtlearn.inference.bayes.metropolis import LogDensity, Shape, run_chains
+from evtlearn.inference.bayes.target import Target
 from evtlearn.multivariate.gaussian_tail.correlations import (
     free_numbers,
     log_fisher_volume,

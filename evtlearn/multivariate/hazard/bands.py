@@ -3,7 +3,7 @@
 import numpy as np
 
 from evtlearn._core.arrays import Array
-from evtlearn.inference.bootstrap import percentiles
+from evtlearn.inference.intervals.bootstrap import percentiles
 
 
 def corner_band(samples: Array, level: float) -> Array:

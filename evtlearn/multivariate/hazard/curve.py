@@ -13,9 +13,9 @@ from evtlearn._core.checks import check_choice, check_count, check_fraction, che
 from evtlearn._core.columns import with_columns
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError
-from evtlearn.inference.bootstrap import percentiles
+from evtlearn.inference.intervals.bootstrap import percentiles
 from evtlearn.multivariate.hazard import bands, rays
-from evtlearn.multivariate.hazard.estimate import Recipe, curve_points, standardised
+from evtlearn.multivariate.hazard.estimate import CurveSettings, curve_points, standardised
 from evtlearn.multivariate.hazard.evidence import Evidence
 from evtlearn.plots.hazard import curve_band, shade_event
 from evtlearn.plots.joint import scatter
@@ -46,7 +46,7 @@ class HazardCurve(Tabular):
     notes: tuple[str, ...]
     failed: int
     _evidence: Evidence
-    _recipe: Recipe
+    _recipe: CurveSettings
     _points: Array
     _samples: Array
 

@@ -14,7 +14,7 @@ _FEWEST_ROWS = 200
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CurveSettings:
     """How to estimate a curve.
 
     Attributes
@@ -45,7 +45,7 @@ class Recipe:
     shares: tuple[float, ...] = (0.0, 0.0)
 
 
-def curve_points(values: Array, recipe: Recipe, position: Array) -> Array:
+def curve_points(values: Array, recipe: CurveSettings, position: Array) -> Array:
     """Return the curve, a row a ray, from values with a column a variable, at these time steps."""
     rows, share = np.arange(len(values)), None
     if recipe.third_level is not None:
@@ -82,7 +82,7 @@ def curve_points(values: Array, recipe: Recipe, position: Array) -> Array:
     return np.column_stack([margins[0].value(x), margins[1].value(y)])
 
 
-def with_shares(values: Array, recipe: Recipe) -> Recipe:
+def with_shares(values: Array, recipe: CurveSettings) -> CurveSettings:
     """Choose how much of each margin the averaged tail is fitted to."""
     if recipe.third_level is not None and recipe.subset:
         values = values[values[:, 2] > recipe.third_level]
@@ -94,7 +94,7 @@ def with_shares(values: Array, recipe: Recipe) -> Recipe:
     )
 
 
-def standardised(values: Array, recipe: Recipe) -> tuple[list[tails.Tail], Array]:
+def standardised(values: Array, recipe: CurveSettings) -> tuple[list[tails.Tail], Array]:
     """Fit the first two margins, and put every variable on the exponential scale, a row each."""
     margins, scores = [], np.empty(values.T.shape)
     for j, column in enumerate(values.T):
@@ -110,7 +110,7 @@ def standardised(values: Array, recipe: Recipe) -> tuple[list[tails.Tail], Array
     return margins, scores
 
 
-def _radii(scores: Array, recipe: Recipe, third_share: float | None) -> Radii:
+def _radii(scores: Array, recipe: CurveSettings, third_share: float | None) -> Radii:
     if recipe.method == "angular":
         return rays.angular_radii(rays.projections(scores[0], scores[1]), recipe.quantile)
     if recipe.method == "auto" and third_share is None:
@@ -121,7 +121,7 @@ def _radii(scores: Array, recipe: Recipe, third_share: float | None) -> Radii:
     return lambda rarity: rays.monotone(plain := radii(rarity), plain)
 
 
-def _log_extremal_index(scores: Array, rows: Array, recipe: Recipe) -> Array:
+def _log_extremal_index(scores: Array, rows: Array, recipe: CurveSettings) -> Array:
     """Estimate θ by runs on the top 0.5% along five rays, and join them by straight lines."""
     assert recipe.run is not None
     count, angles = max(rows.size // 200, 30), np.linspace(0, 1, 5)

@@ -11,8 +11,8 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError, FitError
-from evtlearn.inference.bootstrap import keep_successes
-from evtlearn.multivariate.ranks import RankedSample
+from evtlearn.inference.intervals.bootstrap import keep_successes
+from evtlearn.multivariate.margins.ranks import RankedSample
 
 
 @dataclass(frozen=True, eq=False)

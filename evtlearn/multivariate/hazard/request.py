@@ -16,11 +16,11 @@ from evtlearn.inputs.labels import labels_of
 from evtlearn.inputs.observations import value_label
 from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.hazard.curve import HazardCurve
-from evtlearn.multivariate.hazard.estimate import Recipe, curve_points, with_shares
+from evtlearn.multivariate.hazard.estimate import CurveSettings, curve_points, with_shares
 from evtlearn.multivariate.hazard.evidence import Evidence
 from evtlearn.multivariate.hazard.tails import spread_ties
-from evtlearn.multivariate.ranks import ranked_sample
-from evtlearn.univariate.threshold_model import NO_RATE
+from evtlearn.multivariate.margins.ranks import ranked_sample
+from evtlearn.univariate.engine.threshold_model import NO_RATE
 
 _YEARS_FOR_YEARLY_BLOCKS = 15
 _SURPRISE = 0.005
@@ -144,7 +144,7 @@ def hazard_curve(
     at_minimum = sample.values == sample.values.min(axis=0)
     floors = tuple(np.where(at_minimum, smooth, -np.inf).max(axis=0))
     subset, events = given_method == "subset", run if count == "events" else None
-    recipe = Recipe(
+    recipe = CurveSettings(
         years.mean() / period, method, kind, quantile, third_level, subset, events, floors
     )
     evidence = Evidence(

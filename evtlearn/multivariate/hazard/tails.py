@@ -20,7 +20,7 @@ from scipy.special import chdtrc, softmax
 from evtlearn._core.arrays import Array
 from evtlearn.distributions.reduced import expand
 from evtlearn.errors import FitError
-from evtlearn.univariate.threshold_scan import fit_excesses
+from evtlearn.univariate.thresholds.scans import fit_excesses
 
 _FARTHEST = 45.0
 _JOIN = 3.0  # the fitted tail takes over from the data at the 95% quantile

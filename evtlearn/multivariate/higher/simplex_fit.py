@@ -12,7 +12,7 @@ from evtlearn.inference.fit import Fit
 from evtlearn.inputs.tables import missing_note
 from evtlearn.multivariate.higher.base import MultivariateFamily
 from evtlearn.multivariate.higher.simplex_model import FORMS, SimplexModel
-from evtlearn.multivariate.ranks import RankedSample
+from evtlearn.multivariate.margins.ranks import RankedSample
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evtlearn._core.arrays import Array
-from evtlearn.inference.differences import climb, numerical_derivatives
-from evtlearn.inference.model import Model, Quantities
-from evtlearn.inference.newton import Box, Derivatives, Optimum
-from evtlearn.inference.priors import Prior
+from evtlearn.inference.default_priors import Prior
+from evtlearn.inference.model import DerivedParameters, Model
+from evtlearn.inference.numerics.differences import climb, numerical_derivatives
+from evtlearn.inference.numerics.newton import Box, Derivatives, Optimum
 from evtlearn.multivariate.families.base import Range
 from evtlearn.multivariate.higher.base import MultivariateFamily
 from evtlearn.multivariate.higher.dirichlet import MultiDirichlet
 from evtlearn.multivariate.higher.pairwise_beta import PairwiseBeta
 from evtlearn.multivariate.higher.symmetric import MultiLogistic, MultiNegativeLogistic
-from evtlearn.multivariate.ranks import RankedSample
+from evtlearn.multivariate.margins.ranks import RankedSample
 
 
 class Form(NamedTuple):
@@ -115,10 +115,10 @@ class SimplexModel(Model):
             partial(self._loglik, self.angles), theta, np.zeros(len(theta)), 1
         )
 
-    def parameters(self) -> Quantities:
+    def parameters(self) -> DerivedParameters:
         """Return the family's parameters."""
         natural, axes = self.form.searched.natural, np.eye(len(self.names))
-        return Quantities(len(axes), lambda theta, k: natural(np.vecdot(theta, axes[k])))
+        return DerivedParameters(len(axes), lambda theta, k: natural(np.vecdot(theta, axes[k])))
 
     def search(self, angles: Array, start: Array) -> Optimum:
         """Climb from each row of `start`."""

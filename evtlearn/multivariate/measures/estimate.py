@@ -9,10 +9,10 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats, check_count, check_fraction
 from evtlearn.errors import DataError, warn
-from evtlearn.inference.bootstrap import percentiles
+from evtlearn.inference.intervals.bootstrap import percentiles
 from evtlearn.inputs.tables import as_pair, missing_note
+from evtlearn.multivariate.margins.ranks import RankedSample, ranked_sample, ties_straddle
 from evtlearn.multivariate.measures.result import Measure
-from evtlearn.multivariate.ranks import RankedSample, ranked_sample, ties_straddle
 
 
 class Resampling(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evtlearn._core.arrays import Array
-from evtlearn.univariate.threshold_scan import fit_excesses
+from evtlearn.univariate.thresholds.scans import fit_excesses
 
 
 def shares_above(ranks: Array, weights: Array, u: Array) -> tuple[Array, Array]:

@@ -5,8 +5,8 @@ import numpy as np
 from evtlearn._core.arrays import Array
 from evtlearn.errors import warn
 from evtlearn.spatial.grids.request import Request
-from evtlearn.univariate.batch import warn_of_wild_shapes
-from evtlearn.univariate.cautions import UNLIKE_SEASONS, seasons_differ, warn_if_below_zero
+from evtlearn.univariate.engine.batch import warn_of_wild_shapes
+from evtlearn.univariate.engine.cautions import UNLIKE_SEASONS, seasons_differ, warn_if_below_zero
 
 
 def doubt_fits(results: Array, block: Array, covariate: Array | None, request: Request) -> None:

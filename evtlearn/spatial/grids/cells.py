@@ -7,20 +7,20 @@ import numpy as np
 from evtlearn._core.arrays import CHUNK_VALUES, Array, chunks
 from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand
-from evtlearn.inference import differences
 from evtlearn.inference.fit import normal_roots
-from evtlearn.inference.newton import Derivatives
-from evtlearn.inference.profile import batch_limits
+from evtlearn.inference.intervals.profile import batch_limits
+from evtlearn.inference.numerics import differences
+from evtlearn.inference.numerics.newton import Derivatives
 from evtlearn.inputs.block_length import blocks_observed
 from evtlearn.spatial.grids.cautions import doubt_fits
 from evtlearn.spatial.grids.request import STATUSES, Request
 from evtlearn.spatial.grids.trend import solve_trend, trend_box, trend_derivatives
-from evtlearn.univariate.batch import rows_with_codes, screen
-from evtlearn.univariate.gev_many import fit_gev_rows
-from evtlearn.univariate.likelihood import Points, loglik_derivatives, stationary_layout
-from evtlearn.univariate.lmoments import gev_start
-from evtlearn.univariate.solver import solve
-from evtlearn.univariate.status import Status
+from evtlearn.univariate.engine.batch import rows_with_codes, screen
+from evtlearn.univariate.engine.likelihood import Points, loglik_derivatives, stationary_layout
+from evtlearn.univariate.engine.lmoments import gev_start
+from evtlearn.univariate.engine.solver import solve
+from evtlearn.univariate.engine.status import Status
+from evtlearn.univariate.maxima.gev_many import fit_gev_rows
 
 
 def fit_cells(block: Array, *covariate: Array, request: Request) -> Array:

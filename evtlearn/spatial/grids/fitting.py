@@ -19,7 +19,7 @@ from evtlearn.inputs.grids import (
 from evtlearn.spatial.grids.cells import fit_cells
 from evtlearn.spatial.grids.covariate import covariate_inputs
 from evtlearn.spatial.grids.request import STATUSES, Request
-from evtlearn.univariate.batch import check_batch_options
+from evtlearn.univariate.engine.batch import check_batch_options
 
 _LONG_NAMES = {
     "mu": "GEV location",

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from evtlearn._core.arrays import Array
-from evtlearn.univariate.status import LABELS
+from evtlearn.univariate.engine.status import LABELS
 
 STATUSES = [*LABELS, "empty", "missing_code"]
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from evtlearn._core.arrays import Array, chunks
 from evtlearn.distributions.derivatives import GRADIENT, HESSIAN, VALUE, include_scale, point_terms
-from evtlearn.inference.newton import Box, Derivatives, maximise
-from evtlearn.univariate.likelihood import Layout, Points, feasible, stationary_layout
-from evtlearn.univariate.solver import Solution, solve
-from evtlearn.univariate.status import Status
+from evtlearn.inference.numerics.newton import Box, Derivatives, maximise
+from evtlearn.univariate.engine.likelihood import Layout, Points, feasible, stationary_layout
+from evtlearn.univariate.engine.solver import Solution, solve
+from evtlearn.univariate.engine.status import Status
 
 # For each entry of θ: which of μ, log σ and ξ it moves, and the power of t with which it does so.
 _MOVES, _POWER = np.array([0, 0, 1, 2]), np.array([0, 1, 0, 0])

@@ -9,8 +9,8 @@ from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats, check_choice, check_count
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
-from evtlearn.inference.chains import convergence_notes
-from evtlearn.inference.design import Design, make_design
+from evtlearn.inference.bayes.chains import convergence_notes
+from evtlearn.inference.formulas.design import Design, make_design
 from evtlearn.inputs.sites import network_of
 from evtlearn.series.exceedances import as_stored
 from evtlearn.spatial.hierarchical.layer import Layer

@@ -8,7 +8,7 @@ from evtlearn.errors import DataError
 from evtlearn.inputs.tables import each_column
 from evtlearn.series.exceedances import exceedances_of
 from evtlearn.series.timeline import timeline_of
-from evtlearn.univariate import status
+from evtlearn.univariate.engine import status
 
 
 def site_excesses(table: pd.DataFrame, thresholds: Array, run: int | str | None) -> list[Array]:

@@ -14,9 +14,9 @@ from evtlearn._core.columns import with_columns
 from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand
 from evtlearn.errors import DataError, warn
-from evtlearn.inference.chains import effective_size, split_rhat
-from evtlearn.inference.design import bases_at, covariates_of
-from evtlearn.inference.sample import Sample, credible_table
+from evtlearn.inference.bayes.chains import effective_size, split_rhat
+from evtlearn.inference.bayes.sample import Sample, credible_table
+from evtlearn.inference.formulas.design import bases_at, covariates_of
 from evtlearn.plots.maps import interval_maps
 from evtlearn.spatial.hierarchical.likelihoods import Excesses
 from evtlearn.spatial.hierarchical.space import Space, as_points, select

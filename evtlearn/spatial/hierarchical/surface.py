@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn.inference.design import Design
+from evtlearn.inference.formulas.design import Design
 from evtlearn.spatial.hierarchical.priors import Prior
 
 _JITTER = 1e-10  # lets two sites share a place

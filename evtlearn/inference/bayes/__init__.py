@@ -1,0 +1,1 @@
+"""Posteriors: priors, the sampler, and what its draws can answer."""

@@ -1,0 +1,1 @@
+"""Uncertainty from a likelihood: covariances, profiles and the bootstrap."""

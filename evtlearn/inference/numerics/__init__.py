@@ -1,0 +1,1 @@
+"""Newton's method and finite differences, for many small problems at once."""

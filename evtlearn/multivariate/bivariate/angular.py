@@ -1,0 +1,112 @@
+"""Fit a dependence family to the angles of the largest points."""
+
+import warnings
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from evtlearn._core.arrays import Array, Values
+from evtlearn._core.checks import check_choice, check_fraction
+from evtlearn.errors import DataError, EVTWarning, FitError
+from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
+from evtlearn.multivariate.bivariate.angular_model import AngularModel
+from evtlearn.multivariate.bivariate.joint_fit import JointFit
+from evtlearn.multivariate.families import family_named
+from evtlearn.multivariate.higher.simplex_fit import fit_simplex
+from evtlearn.multivariate.margins.ranks import ranked_sample
+from evtlearn.univariate.peaks.gpd import fit_gpd
+from evtlearn.univariate.results.threshold_fit import ThresholdFit
+
+
+def fit_angular(
+    frame: Values,
+    quantile: float = 0.95,
+    model: str = "logistic",
+    *,
+    margins: str = "ranks",
+    edge: float | None = None,
+) -> Any:
+    r"""Fit a family by the point-process likelihood of the points with a large radius.
+
+    On the unit Fréchet scale, points with r = x + y above −1/log(quantile) are taken to be a
+    Poisson process of intensity h(w)/r², where w = x/r. Its likelihood is proportional to
+
+    .. math:: \prod_i h(w_i).
+
+    This trusts the model even where one variable is small, so at ordinary levels it overstates the
+    dependence, often by many standard errors. `fit_bivariate_threshold` is safer.
+
+    Parameters
+    ----------
+    frame, model
+        As for `fit_bivariate_threshold`. With three or more columns the result is a `SimplexFit`,
+        and the models are ``"logistic"``, ``"negative_logistic"``, ``"dirichlet"`` and
+        ``"pairwise_beta"``.
+    quantile : float
+        The radius is this quantile of one margin. Probabilities in the data's units come from a
+        GPD above the same quantile of each variable.
+    margins : {"ranks", "frechet"}
+        Transform by average rank/(n + 1), or take the data to be unit Fréchet already.
+    edge : float, optional
+        Of an angle this close to 0 or 1, use only that fact. It is 0 by default, but 0.05 for the
+        asymmetric logistic, whose point masses real angles only approach. Fits to be compared
+        need the same value.
+
+    References
+    ----------
+    Coles and Tawn (1991), *J. R. Statist. Soc. B* 53, 377–392.
+
+    Examples
+    --------
+    >>> import evtlearn as evt
+    >>> fit = evt.fit_angular(evt.datasets.load("wave_surge"))
+    >>> round(fit.dependence.alpha, 3), round(fit.loglik, 1)
+    (0.659, 227.2)
+    """
+    check_fraction("quantile", quantile)
+    check_choice("margins", margins, ("ranks", "frechet"))
+    table = as_frame(frame)
+    sample, radius = ranked_sample(table, block=1), -1 / np.log(quantile)
+    if margins == "frechet" and sample.values.min() <= 0:
+        raise DataError("Unit Fréchet values are positive: use margins='ranks' for raw data.")
+    if table.shape[1] > 2:
+        if edge:
+            raise DataError("edge= is for two variables only.")
+        return fit_simplex(sample, tuple(table), model, margins == "ranks", radius)
+    family = family_named(model)
+    if family.name == "independent":
+        raise DataError(
+            "Independence has no angular density. Test it with fit_bivariate_threshold."
+        )
+    edge = (0.05 if family.name == "asymmetric_logistic" else 0.0) if edge is None else edge
+    if not 0 <= edge < 0.5:
+        raise DataError(f"edge must be at least 0 and below 0.5, but is {edge}.")
+    angular = AngularModel(
+        family=family,
+        frame=table[complete_rows(table)],
+        dependence_at=0,
+        sample=sample,
+        by_ranks=margins == "ranks",
+        radius=radius,
+        edge=edge,
+        tails=_fit_tails(sample.values, quantile) if margins == "ranks" else (),
+    )
+    if angular.nobs < 10:
+        raise FitError(f"Too few points beyond the radius: {angular.nobs}. Lower the quantile.")
+    loglik = partial(angular.angle_loglik, angular.angles[None])
+    start = np.zeros(len(angular.names))
+    theta, warned = angular.search(loglik, start, angular.dependence_box, angular.nobs)
+    value = float(loglik(theta[None, None], np.zeros(1, int))[0, 0])
+    theta = np.concatenate([theta, *(tail._theta for tail in angular.tails)])
+    notes = tuple(warned + missing_note(sample.missing))
+    return JointFit(angular, theta, value, "mle", notes, not warned)
+
+
+def _fit_tails(values: Array, quantile: float) -> tuple[ThresholdFit, ...]:
+    """Fit both tails, or neither if one has no fit; the angles do not need them."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=EVTWarning):
+            return tuple(fit_gpd(column, np.quantile(column, quantile)) for column in values.T)
+    except (DataError, FitError):
+        return ()

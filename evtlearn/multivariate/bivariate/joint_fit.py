@@ -1,0 +1,193 @@
+"""A fitted model of two variables: the probabilities of joint events."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from evtlearn._core.arrays import Array, Seed, Values, chunks
+from evtlearn._core.checks import as_floats, check_choice, check_count
+from evtlearn.errors import DataError, warn
+from evtlearn.inference.fit import Fit
+from evtlearn.inference.model import DerivedParameters
+from evtlearn.multivariate.bivariate import joint_plots
+from evtlearn.multivariate.bivariate.failure_region import Region, staircase
+from evtlearn.multivariate.bivariate.joint_model import JointModel
+from evtlearn.multivariate.families import Family
+from evtlearn.multivariate.families.base import both_exceed, exponent
+
+_IMPOSSIBLE = (
+    "The fit puts this event beyond an end point of a margin, or makes it certain, so its "
+    "interval is NaN. ci='bootstrap' gives one."
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class JointFit(Fit[JointModel]):
+    """A fit to two variables. `Fit` describes the arguments for intervals.
+
+    Probabilities are for one row of the data: one block, or one observation.
+    """
+
+    @property
+    def dependence(self) -> Family:
+        """The fitted family, on unit Fréchet margins."""
+        return self._model.family(*self._model.dependence(self._theta))
+
+    def chi(
+        self,
+        ci: str | None = "auto",
+        level: float = 0.95,
+        *,
+        n_boot: int = 1000,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Estimate the family's χ = 2 − V(1, 1)."""
+        model = self._model
+
+        def function(theta: Array, which: Array) -> Array:
+            ones = np.ones(np.broadcast_shapes(theta.shape[:-1], which.shape))
+            return 2 - exponent(model.family, ones, ones, *model.dependence(theta))
+
+        table = self._intervals(DerivedParameters(1, function), ci, level, n_boot, rng, progress)
+        return table.set_axis(["chi"])
+
+    def probability(
+        self,
+        x: Values,
+        y: Values,
+        kind: str = "and",
+        *,
+        ci: str | None = "auto",
+        level: float = 0.95,
+        n_boot: int = 1000,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Estimate the probability that the first variable exceeds x and the second y.
+
+        Parameters
+        ----------
+        x, y : float or array
+            Levels in the data's units, at or above the thresholds if there are any.
+        kind : {"and", "or", "x|y", "y|x"}
+            Both exceed; at least one does; the first does, given that the second does; the reverse.
+
+        Returns
+        -------
+        DataFrame
+            By pair of levels: ``estimate``, ``lower`` and ``upper``. A delta interval is symmetric
+            on the logit scale.
+        """
+        check_choice("kind", kind, ("and", "or", "x|y", "y|x"))
+        model = self._model
+        levels = _level_pairs(x, y, model.thresholds)
+
+        def function(theta: Array, which: Array) -> Array:
+            a, b = (model.minus_log_cdf(theta, j, levels[j][which]) for j in (0, 1))
+            params = model.dependence(theta)
+            if kind == "or":
+                return logit(-np.expm1(-exponent(model.family, a, b, *params)))
+            given = {"and": 1.0, "x|y": -np.expm1(-b), "y|x": -np.expm1(-a)}[kind]
+            return logit(np.minimum(both_exceed(model.family, a, b, *params) / given, 1))
+
+        table = self._chances(levels.shape[1], function, ci, level, n_boot, rng, progress)
+        return table.set_axis(pd.MultiIndex.from_arrays(levels, names=list(model.frame)))
+
+    def failure_probability(
+        self,
+        region: Region,
+        *,
+        ci: str | None = "auto",
+        level: float = 0.95,
+        n_boot: int = 1000,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Estimate the probability that a pair falls in a failure region.
+
+        The region's edge is traced and the model integrated over thin strips, to about 0.1% and
+        with no simulation. Below a threshold the margin is the empirical one.
+
+        Parameters
+        ----------
+        region : function
+            Takes two arrays and returns True where the pair fails, as in
+            ``lambda wave, surge: surge + 0.3 * wave > 4``. A pair that fails must still fail when
+            either value grows.
+        """
+        model = self._model
+        with np.errstate(all="ignore"):
+            strips = staircase(model, self._theta, region)
+        first, second = model.thresholds
+        if np.isfinite(first) and region(np.array([first]), np.array([second])).any():
+            warn(
+                "The region holds pairs that exceed neither threshold, where the model was not "
+                "fitted. So common a failure is better counted in the data."
+            )
+
+        def function(theta: Array, which: Array) -> Array:
+            flat = theta.reshape(-1, theta.shape[-1])
+            totals = [
+                strips.strip_probabilities(model, flat[part]).sum(axis=-1)
+                for part in chunks(len(flat), strips.floors.size, 30_000)
+            ]
+            return logit(np.concatenate(totals).clip(0, 1)).reshape(theta.shape[:-1]) + 0 * which
+
+        return self._chances(1, function, ci, level, n_boot, rng, progress).set_axis(["failure"])
+
+    def simulate(self, size: int, rng: Seed = None) -> pd.DataFrame:
+        """Draw pairs in the data's units. Short of both thresholds they are only a guess."""
+        check_count("size", size)
+        model, frechet = self._model, self.dependence.sample(size, rng)
+        columns = [model.value_at(self._theta, j, 1 / frechet[:, j]) for j in (0, 1)]
+        return pd.DataFrame(dict(zip(model.frame, columns, strict=True)))
+
+    def plot_data(self, kind: str) -> pd.DataFrame:
+        """Return the numbers behind ``plot(kind)``."""
+        return joint_plots.plot_data(self, kind)
+
+    def plot(self, kind: str = "all", ax: Any = None) -> Any:
+        """Draw the fit against the data, and return the axes.
+
+        Parameters
+        ----------
+        kind : {"all", "contours", "pickands", "angles", "chi"}
+            Contours of the chance that both values are exceeded, over the data; the fitted Pickands
+            function beside the nonparametric one (for maxima); the fitted h over the histogram of
+            large angles (otherwise); and the fitted χ(u) beside the data's.
+        ax : Axes, or three of them for ``"all"``
+        """
+        return joint_plots.plot(self, kind, ax)
+
+    def _chances(self, count: int, function: Any, ci: str | None, *options: Any) -> pd.DataFrame:
+        quantities = DerivedParameters(count, function, expit)
+        ci = self._default_ci if ci == "auto" else ci
+        estimates = quantities.at(self._theta)
+        usable = np.flatnonzero(np.isfinite(estimates))
+        if ci not in ("profile", "delta") or usable.size == count:
+            return self._intervals(quantities, ci, *options)
+        warn(_IMPOSSIBLE)
+        table = pd.DataFrame({"estimate": expit(estimates), "lower": np.nan, "upper": np.nan})
+        if usable.size:
+            rest = DerivedParameters(
+                usable.size, lambda theta, k: function(theta, usable[k]), expit
+            )
+            table.iloc[usable] = self._intervals(rest, ci, *options).to_numpy()
+        return table
+
+
+def _level_pairs(x: Values, y: Values, thresholds: Array) -> Array:
+    first, second = np.atleast_1d(as_floats(x, "x")), np.atleast_1d(as_floats(y, "y"))
+    if first.ndim + second.ndim > 2 or len({first.size, second.size} - {1}) > 1:
+        raise DataError("x and y must be numbers, or lists of one length.")
+    levels = np.array(np.broadcast_arrays(first, second))
+    if not (levels >= thresholds[:, None]).all():
+        raise DataError(
+            f"The levels must be numbers at or above the thresholds {thresholds.tolist()}, below "
+            "which the model says nothing. Ask about a rarer event, or lower the thresholds."
+        )
+    return levels

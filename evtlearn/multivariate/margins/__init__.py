@@ -1,0 +1,1 @@
+"""Each variable alone: its ranks, its fitted tail, and the move to a common scale."""

@@ -1,0 +1,1 @@
+"""Max-stable processes, and their fit by pairwise likelihood."""

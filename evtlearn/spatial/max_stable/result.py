@@ -1,0 +1,66 @@
+"""A fitted max-stable process: its extremal coefficient against distance."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.checks import as_floats, check_positive
+from evtlearn.inference.fit import Fit
+from evtlearn.inference.model import DerivedParameters
+from evtlearn.plots.curves import pair_dots
+from evtlearn.plots.style import COLOURS, axes
+from evtlearn.spatial.max_stable.model import PairwiseModel
+from evtlearn.spatial.max_stable.processes import MaxStableProcess
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class MaxStableFit(Fit[PairwiseModel]):
+    """A fitted process. `loglik` is the mean over pairs, and `aic` the composite criterion."""
+
+    _empirical: pd.DataFrame
+
+    @property
+    def process(self) -> MaxStableProcess:
+        """The fitted process, on unit Fréchet margins."""
+        return self._model.process(*map(float, self._model.natural(self._theta)))
+
+    def extremal_coefficient(
+        self,
+        distance: Values,
+        ci: str | None = "delta",
+        level: float = 0.95,
+        *,
+        n_boot: int = 200,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Estimate θ at these distances."""
+        check_positive("distance", distance)
+        model, h = self._model, np.atleast_1d(as_floats(distance))
+
+        def function(theta: Array, k: Array) -> Array:
+            return 2 * np.exp(model.process._slopes(0 * h[k], h[k], *model.natural(theta))[0])
+
+        table = self._intervals(
+            DerivedParameters(h.size, function), ci, level, n_boot, rng, progress
+        )
+        return table.set_axis(pd.Index(h, name="distance"))
+
+    def plot_data(self) -> pd.DataFrame:
+        """Return each pair's θ from the madogram, and the fitted one as ``model``."""
+        table = self._empirical
+        return table.assign(model=self.process.extremal_coefficient(table["distance"]))
+
+    def plot(self, ax: Any = None, *, data: bool = True, **style: Any) -> Any:
+        """Draw the fitted θ(h) over the pairs' own estimates, and return the axes."""
+        ax, table = axes(ax), self._empirical
+        if data:
+            alpha = 0.6 if len(table) < 300 else 0.1
+            pair_dots(ax, table["distance"], table["theta"], COLOURS["grey"], alpha)
+        h = np.linspace(0, table["distance"].max(), 200)
+        ax.plot(h, self.process.extremal_coefficient(h), **{"label": self.process.name} | style)
+        ax.set(xlabel="distance", ylabel="extremal coefficient θ")
+        return ax

@@ -1,0 +1,1 @@
+"""Summaries of each pair of sites: madograms, χ and η."""

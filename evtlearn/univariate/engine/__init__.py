@@ -1,0 +1,1 @@
+"""The fast engine that all the models share: one weighted likelihood, its solver, and batches."""

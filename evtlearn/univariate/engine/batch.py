@@ -1,0 +1,135 @@
+"""Fit many series at once: screen them, standardise them, and solve a few rows at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from evtlearn._core.arrays import CHUNK_VALUES, Array, Values, chunks
+from evtlearn._core.checks import (
+    as_floats,
+    check_choice,
+    check_positive,
+    is_code,
+    looks_like_missing_code,
+)
+from evtlearn._core.progress import track
+from evtlearn.errors import DataError, warn
+from evtlearn.inputs.batches import Batch
+from evtlearn.univariate.engine.cautions import wild_shape
+from evtlearn.univariate.engine.designs import make_designs
+from evtlearn.univariate.engine.likelihood import MU, Layout, Points, loglik
+from evtlearn.univariate.engine.solver import solve
+from evtlearn.univariate.engine.status import Status, fewest_values
+
+# (chunk of rows, which rows they are) -> μ σ ξ, log-likelihood, status, values used
+ChunkFitter = Callable[[Array, slice], tuple[Array, Array, Array, Array]]
+
+
+def per_year_of_each(per_year: Values, batch: Batch) -> Array:
+    """Check ``per_year=``, and return it for each series."""
+    numbers = batch.one_each(per_year, "per_year")
+    check_positive("per_year", numbers[0] if np.ptp(numbers) == 0 else numbers)
+    return numbers.copy()
+
+
+def warn_of_wild_shapes(xi: Array, count: Array) -> None:
+    """Warn if more series have an unbelievable shape than chance would give."""
+    if (wild := wild_shape(xi, count)).mean() > 0.1:
+        warn(
+            f"{wild.sum()} of {wild.size} series have a shape of about 1 or more, so their rare "
+            "levels are huge and hardly to be believed. Look for outliers or mixed units, and "
+            "compare with xi=0."
+        )
+
+
+def fit_in_chunks(table: Array, fitter: ChunkFitter, progress: bool) -> tuple[Array, ...]:
+    """Fit a few rows at a time, so that memory does not grow with their number."""
+    count, width = table.shape
+    results = (np.empty((count, 3)), np.empty(count), np.empty(count, "i1"), np.empty(count, "i4"))
+    coded = 0
+    for part in track(chunks(count, width, 20 * CHUNK_VALUES), "fitting", progress):
+        x = as_floats(table[part])
+        coded += len(rows_with_codes(x))
+        for result, values in zip(results, fitter(x, part), strict=True):
+            result[part] = values
+    if count > width and (results[2] == Status.TOO_FEW).all() and width < 5:
+        warn(
+            f"Each row has only {width} values. If the series are the columns, pass the transpose."
+        )
+    if coded:
+        warn(
+            f"{coded} series hold values that look like a missing code, such as -999, which were "
+            "used as data. If they mark gaps, replace them with NaN."
+        )
+    return results
+
+
+def check_batch_options(method: str, xi: float | None) -> None:
+    """Check the arguments that every batch takes."""
+    check_choice("method", method, ("mle", "pwm"))
+    if isinstance(xi, str):
+        raise DataError("xi must be a number or None: a batch takes no formulas.")
+    make_designs("~ 1", "~ 1", "~ 1" if xi is None else xi, None, method)
+
+
+def estimate_rows(
+    x: Array,
+    layout: Layout,
+    xi: float | None,
+    start: Callable[[Array], tuple[Array, Array, Array]],
+    lmoments: Callable[[Array], Array] | None,
+) -> tuple[Array, Array, Array, Array]:
+    """Standardise each row by its `start`, and fit it by `lmoments` if given, else by likelihood.
+
+    A layout with no free μ means that the rows are excesses.
+    """
+    status, count = screen(x, sum(layout.free))
+    estimates, logliks = np.full((len(x), 3), np.nan), np.full(len(x), np.nan)
+    usable = status == Status.OK
+    if not usable.any():
+        return estimates, logliks, status, count
+    x = x if usable.all() else x[usable]
+
+    origin, scale, shape = start(x)
+    z = (x - origin[:, None]) / scale[:, None]
+    present: Values = 1.0
+    if (count[usable] < x.shape[1]).any():
+        present = 1.0 * ~np.isnan(z)
+    points = Points(
+        np.nan_to_num(z) if np.ndim(present) else z, present, present if layout.free[MU] else 0.0
+    )
+    if lmoments is not None:
+        theta = lmoments(z)
+        theta[:, 1] = np.log(theta[:, 1])
+        value = loglik(points, layout, theta)
+        status[usable] = np.where(np.isnan(theta[:, 0]), Status.NO_MAXIMUM, Status.OK)
+    else:
+        first = np.zeros((len(z), 3))
+        first[:, 2] = shape if xi is None else xi
+        solution = solve(points, layout, first)
+        theta, value, status[usable] = solution.estimates(), solution.loglik, solution.status
+
+    mu, log_sigma, shape = theta.T
+    estimates[usable] = np.column_stack([origin + scale * mu, scale * np.exp(log_sigma), shape])
+    logliks[usable] = np.where(np.isnan(mu), np.nan, value - count[usable] * np.log(scale))
+    return estimates, logliks, status, count
+
+
+def screen(x: Array, nparams: int) -> tuple[Array, Array]:
+    """Return the status of each row before any fitting, and how many values it has."""
+    count = x.shape[1] - np.count_nonzero(np.isnan(x), axis=1)
+    low, high = np.fmin.reduce(x, axis=1), np.fmax.reduce(x, axis=1)
+    with np.errstate(invalid="ignore"):
+        varies = high - low > 1e-13 * np.maximum(np.abs(low), np.abs(high))
+    status = np.where(varies, Status.OK, Status.CONSTANT)
+    status[count < fewest_values(nparams)] = Status.TOO_FEW
+    status[np.isinf(low) | np.isinf(high)] = Status.INFINITE
+    return status, count
+
+
+def rows_with_codes(x: Array) -> list[int]:
+    """List the rows that seem to hold a missing code."""
+    # A code that matters is the smallest or the largest of its row, and few rows end on one.
+    ends = np.stack([np.fmin.reduce(x, axis=1), np.fmax.reduce(x, axis=1)])
+    suspects = np.flatnonzero((is_code(ends) & np.isfinite(ends)).any(axis=0))
+    return [int(row) for row in suspects if looks_like_missing_code(x[row]).any()]

@@ -1,0 +1,98 @@
+"""Fit a GEV distribution to each of many series."""
+
+from functools import partial
+
+import numpy as np
+
+from evtlearn._core.arrays import Array, Values
+from evtlearn.errors import warn
+from evtlearn.inputs.batches import Batch, batch_of
+from evtlearn.univariate.engine.batch import (
+    check_batch_options,
+    estimate_rows,
+    fit_in_chunks,
+    per_year_of_each,
+    warn_of_wild_shapes,
+)
+from evtlearn.univariate.engine.cautions import UNLIKE_SEASONS, seasons_differ
+from evtlearn.univariate.engine.likelihood import stationary_layout
+from evtlearn.univariate.engine.lmoments import gev_by_lmoments, gev_start
+from evtlearn.univariate.engine.resolution import warn_of_rounded_rows
+from evtlearn.univariate.results.many import ManyFits
+
+
+def fit_gev_many(
+    rows: Values,
+    *,
+    method: str = "mle",
+    xi: float | None = None,
+    lower: bool = False,
+    per_year: Values = None,
+    progress: bool = True,
+) -> ManyFits:
+    """Fit a separate GEV to each row, far faster than a loop over `fit_gev` and to the same answer.
+
+    Parameters
+    ----------
+    rows : DataFrame, array, or list or dict of series
+        One series a row, with NaN for missing values. In a Dataset, a DataArray, or a frame with a
+        column of dates, the series lie across the times.
+    method, lower
+        As for `fit_gev`.
+    per_year : float or array, optional
+        The blocks in a year, for all series or for each. By default this is read from any dates
+        that label the values, and is otherwise 1.
+    xi : float, optional
+        Fix the shape of every series.
+    progress : bool
+        Show a progress bar if the work lasts over two seconds.
+
+    Returns
+    -------
+    ManyFits
+        A series that cannot be fitted gets NaN and a status; it never stops the others.
+
+    Examples
+    --------
+    >>> import evtlearn as evt
+    >>> many = evt.fit_gev_many(evt.datasets.load("hartford_albany").T)
+    >>> many.return_level([100]).round(1)
+    period     100
+    Hartford  73.2
+    Albany    70.0
+    """
+    check_batch_options(method, xi)
+    batch, sign = batch_of(rows), -1.0 if lower else 1.0
+    batch.check_tail(lower)
+    per_year = per_year_of_each(batch.blocks_per_year() if per_year is None else per_year, batch)
+    if per_year.max() > 1 and batch.dated and _seasons_differ(batch):
+        warn(UNLIKE_SEASONS)
+    results = fit_in_chunks(batch.table, lambda x, _: fit_gev_rows(sign * x, method, xi), progress)
+    estimates, logliks, status, nobs = results
+    warn_of_rounded_rows(batch.table, None, lower)
+    if xi is None:
+        warn_of_wild_shapes(estimates[:, 2], nobs)
+    title, never_negative = (
+        f"GEV fits to {len(nobs)} series",
+        np.fmin.reduce(batch.table, axis=1) >= 0,
+    )
+    return ManyFits(
+        title, batch.series.index, estimates, logliks, status, nobs, sign, per_year, never_negative
+    )
+
+
+def _seasons_differ(batch: Batch) -> bool:
+    """Judge by up to 100 of the series, of which a few may differ by chance."""
+    flags = []
+    for row in np.unique(np.linspace(0, len(batch.table) - 1, 100).astype(int)):
+        member = batch.member(row)
+        assert member.times is not None
+        flags.append(seasons_differ(member.values[None], member.times.months)[0])
+    return bool(np.mean(flags) > 0.05)
+
+
+def fit_gev_rows(x: Array, method: str, xi: float | None) -> tuple[Array, Array, Array, Array]:
+    """Return μ σ ξ, the log-likelihood, the status and the number of values of each row."""
+    lmoments = partial(gev_by_lmoments, fixed=(None, None, xi)) if method == "pwm" else None
+    layout = stationary_layout((True, True, xi is None))
+    return estimate_rows(x, layout, xi, partial(gev_start, xi=xi), lmoments)

@@ -1,0 +1,83 @@
+"""From block extremes and their covariates to the values that a model of maxima fits."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from evtlearn._core.arrays import Array, Values
+from evtlearn._core.checks import check_number
+from evtlearn.errors import warn
+from evtlearn.inputs.observations import Observations
+from evtlearn.inputs.tables import with_covariates
+from evtlearn.univariate.engine import cautions
+from evtlearn.univariate.engine.designs import uses_covariates
+from evtlearn.univariate.maxima.maxima_model import MaximaModel
+from evtlearn.univariate.results.tail_fit import TailFit
+
+
+@dataclass(frozen=True, eq=False)
+class MaximaSample:
+    """The checked arguments that `fit_gev`, `fit_rlargest` and `fit_pearson3` share.
+
+    Attributes
+    ----------
+    covariates
+        A row for each block that has a value.
+    """
+
+    source: Observations
+    covariates: pd.DataFrame | None
+    lower: bool
+    per_year: float
+
+    @cached_property
+    def values(self) -> Array:
+        """A row for each block that has a value, the most extreme first."""
+        values = self.source.values[self.source.observed]
+        return values[:, None] if values.ndim == 1 else values
+
+    @property
+    def sign(self) -> float:
+        """The factor that makes extreme mean large."""
+        return -1.0 if self.lower else 1.0
+
+    def model_fields(self) -> dict[str, Any]:
+        """Return the fields that every model of maxima has."""
+        index, kept = self.source.labels.index, self.source.observed
+        return {
+            "values": self.values,
+            "block_labels": index if kept.all() else index[kept],
+            "sign": self.sign,
+            "label": self.source.label,
+            "per_year": self.per_year,
+        }
+
+    def fit(self, model: MaximaModel, start: Array, remarks: list[str]) -> TailFit:
+        """Estimate the model, say what is doubtful, and note how its blocks make a year."""
+        theta, loglik, notes, regular = model.estimate(start)
+        doubts = cautions.of_maxima(model, theta, self.source)
+        for doubt in doubts:
+            warn(doubt)
+        notes += doubts + remarks
+        if model.per_year > 1:
+            notes.append(f"Return periods are in years of {model.per_year:.4g} blocks.")
+        elif model.per_year < 1:
+            notes.append(f"Each block is {1 / model.per_year:.4g} years long.")
+        missing = int((~self.source.observed).sum())
+        return TailFit._assemble(model, theta, loglik, notes, regular, missing)
+
+
+def maxima_sample(
+    x: Values, data: Any, formulas: tuple[Any, ...], lower: bool, per_year: float | None
+) -> MaximaSample:
+    """Check the arguments, and read what the blocks are."""
+    source, covariates = with_covariates(x, data, uses_covariates(formulas))
+    source.check_tail(lower)
+    if per_year is None:
+        per_year = source.blocks_per_year()
+    else:
+        check_number("per_year", per_year)
+    covariates = None if covariates is None else covariates[source.observed]
+    return MaximaSample(source, covariates, lower, float(per_year))

@@ -1,0 +1,1 @@
+"""Models of exceedances, a file each: the GPD, the point process, the extended GPD, clusters."""

@@ -1,0 +1,208 @@
+"""The extremal index: one over the mean size of a cluster of extremes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evtlearn._core.arrays import Array, Seed, Values, chunks
+from evtlearn._core.checks import as_floats, check_choice, check_count, check_fraction
+from evtlearn._core.display import Tabular
+from evtlearn.errors import DataError, FitError, warn
+from evtlearn.inference.intervals.bootstrap import percentiles
+from evtlearn.inputs.joining import is_dated
+from evtlearn.inputs.observations import observations
+from evtlearn.plots.curves import estimate_plot
+from evtlearn.series.exceedances import Exceedances, exceedances_of
+
+_FEWEST = 5
+_COLUMNS = ["estimate", "stderr", "lower", "upper", "exceedances", "clusters", "run"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ExtremalIndex(Tabular):
+    """Estimates of θ. Each attribute is a number, or a Series by threshold after a scan.
+
+    Attributes
+    ----------
+    estimate, stderr, lower, upper
+        θ, with the standard error and the limits from a bootstrap of whole clusters.
+    exceedances, clusters
+        How many there are.
+    run
+        The run length, in values, that gives those clusters. The intervals method chooses it, and
+        0 means that every exceedance stands alone.
+    """
+
+    estimate: Values
+    stderr: Values
+    lower: Values
+    upper: Values
+    exceedances: Values
+    clusters: Values
+    run: Values
+    threshold: Values
+    method: str
+    _lower: bool | None = None
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The same numbers, a row a threshold."""
+        index = pd.Index(np.atleast_1d(self.threshold), name="threshold")
+        return pd.DataFrame({k: np.atleast_1d(getattr(self, k)) for k in _COLUMNS}, index=index)
+
+    def plot_data(self) -> pd.DataFrame:
+        """Return the numbers behind `plot`."""
+        return self.table.copy()
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draw θ and its band against the threshold, and return the axes."""
+        ax = estimate_plot(self.table, ax, **{"marker": "."} | style)
+        ax.set(xlabel="threshold", ylabel="extremal index θ", ylim=(0, 1.05))
+        return ax
+
+    def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
+        return f"Extremal index by {self.method}", self.table, []
+
+
+def extremal_index(
+    x: Values,
+    threshold: Values,
+    method: str = "intervals",
+    run: int | str = 1,
+    *,
+    lower: bool = False,
+    level: float = 0.95,
+    n_boot: int = 1000,
+    rng: Seed = 0,
+) -> ExtremalIndex:
+    r"""Estimate the extremal index θ, by which clustering thins out the extremes.
+
+    The runs estimate is the number of clusters over the number N of exceedances. The intervals
+    estimate needs no run length. From the times T between exceedances, in observed steps, it is
+
+    .. math:: \min\left\{1, \frac{2 [\sum (T - 1)]^2}{(N - 1) \sum (T - 1)(T - 2)}\right\}.
+
+    Parameters
+    ----------
+    x : Series or array
+        The record. A season or a trend also looks like clustering, so remove those first.
+    threshold : float or array
+        One threshold; one for each value; or a shorter list to scan, in which any that too few
+        values exceed gets NaN.
+    method : {"intervals", "runs"}
+    run, lower
+        As for `decluster`. Only the runs method uses `run`.
+    level, n_boot, rng
+        The bootstrap interval. The default seed makes it repeatable.
+
+    References
+    ----------
+    Ferro and Segers (2003), *J. R. Statist. Soc. B* 65, 545–556.
+
+    Examples
+    --------
+    >>> import evtlearn as evt
+    >>> round(evt.extremal_index(evt.datasets.load("rain"), 30).estimate, 3)
+    0.942
+    """
+    check_choice("method", method, ("intervals", "runs"))
+    check_fraction("level", level)
+    check_count("n_boot", n_boot, least=2)
+    options = (method, run, level, n_boot, np.random.default_rng(rng))
+    x = observations(x)
+    varying = is_dated(threshold)
+    limits = np.empty(1) if varying else as_floats(threshold, "the threshold")
+    if not varying and limits.ndim == 1 and limits.size < x.values.size:
+        if limits.size > 1000 or not limits.size:
+            raise DataError(
+                f"The lengths differ: {x.values.size} values but {limits.size} thresholds."
+            )
+        data = exceedances_of(x, 0.0, lower)
+        _check_waits(data.at(limits.max() if not lower else limits.min()), method)
+        rows = [_estimate(data.at(limit), *options) for limit in limits]
+        table = pd.DataFrame(rows, index=pd.Index(limits, name="threshold"), columns=_COLUMNS)
+        return ExtremalIndex(
+            **dict(table.items()), threshold=limits.copy(), method=method, _lower=lower
+        )
+
+    data = exceedances_of(x, threshold, lower)
+    data.require_some()
+    _check_waits(data, method)
+    row = dict(zip(_COLUMNS, _estimate(data, *options), strict=True))
+    if np.isnan(row["estimate"]):
+        raise FitError(
+            f"Too few exceedances: {row['exceedances']}, where the extremal index needs at least "
+            f"{_FEWEST}. Use a less extreme threshold."
+        )
+    return ExtremalIndex(
+        **row, threshold=np.nan if limits.ndim else float(limits), method=method, _lower=lower
+    )
+
+
+def _check_waits(data: Exceedances, method: str) -> None:
+    """The intervals method counts its waits in observed values, which must include quiet ones."""
+    position = data.timeline.position
+    if 0.5 < (share := data.exceeds.mean()) < 1:
+        warn(
+            f"{share:.0%} of the values pass the threshold, so θ describes their bulk. Use a more "
+            f"extreme one, or lower={data.sign > 0} for the other tail."
+        )
+    scattered = np.mean(np.diff(position) > 1) > 0.02 and position.size < np.ptp(position) / 4
+    if method == "intervals" and (scattered or data.exceeds.all()):
+        warn(
+            "The quiet values seem to be left out, so the waits between exceedances are unknown. "
+            "Pass the whole record, or use method='runs' with a span such as run='3D'."
+        )
+
+
+def _estimate(
+    data: Exceedances,
+    method: str,
+    run: int | str,
+    level: float,
+    n_boot: int,
+    rng: np.random.Generator,
+) -> tuple[Any, ...]:
+    count = int(data.exceeds.sum())
+    if count < _FEWEST:
+        return np.nan, np.nan, np.nan, np.nan, count, np.nan, np.nan
+    if method == "runs":
+        sizes = np.bincount(data.timeline.clusters(data.exceeds, run))
+        estimate, clusters = sizes.size / count, sizes.size
+        draws = clusters / _resampled_sums(sizes[:, None], n_boot, rng)[:, 0]
+    else:
+        waits = np.diff(np.flatnonzero(data.exceeds)).astype(float)
+        terms = np.column_stack([waits**0, waits, waits**2])
+        estimate = float(_from_moments(terms.sum(axis=0)))
+        # The longest θN waits separate the clusters.
+        run = int(np.append(np.sort(waits)[::-1], 0)[min(int(estimate * count), count - 1)])
+        between = waits > run
+        clusters = int(between.sum()) + 1
+        within = np.zeros((clusters, 3))
+        np.add.at(within, np.cumsum(between)[~between], terms[~between])
+        sums = _resampled_sums(within, n_boot, rng) + _resampled_sums(terms[between], n_boot, rng)
+        draws = _from_moments(sums)
+    low, high = percentiles(draws[:, None], level)[:, 0].tolist()
+    return estimate, float(draws.std(ddof=1)), low, high, count, clusters, run
+
+
+def _from_moments(sums: Array) -> Array:
+    """Apply Ferro and Segers's formulas to the count, sum and sum of squares of the waits."""
+    n, first, second = np.moveaxis(sums, -1, 0)
+    factorial = second - 3 * first + 2 * n  # Σ (T − 1)(T − 2), which is 0 if no wait is over 2
+    with np.errstate(all="ignore"):
+        theta = np.where(factorial > 0, (first - n) ** 2 / factorial, first**2 / second) * 2 / n
+    return np.fmin(theta, 1.0)
+
+
+def _resampled_sums(rows: Array, n_boot: int, rng: np.random.Generator) -> Array:
+    count = len(rows)
+    if count == 0:
+        return np.zeros((n_boot, rows.shape[1]))
+    parts = chunks(n_boot, count, 500_000)
+    return np.vstack(
+        [rows[rng.integers(count, size=(p.stop - p.start, count))].sum(1) for p in parts]
+    )

@@ -1,0 +1,1 @@
+"""What a fit can answer: levels, periods, risks, diagnostics and posteriors."""

@@ -1,0 +1,1 @@
+"""Choosing a threshold: by eye, automatically, or as a function of covariates."""
