@@ -9,6 +9,7 @@ import pandas as pd
 from evtlearn._core.arrays import Array
 from evtlearn.analysis.models import BOOTSTRAP, Branch
 from evtlearn.errors import EVTWarning
+from evtlearn.univariate.results.levels import variates_at_levels
 
 _STEPS = 28
 _COMMONEST = -2.0  # the Gumbel variate of a level that all but one year in 1,600 pass
@@ -68,5 +69,7 @@ def _observed(branch: Branch) -> pd.Series:
         mu, sigma, xi = model.observation_at(fit._theta, now, np.array(0))
         return model.to_values(mu + sigma * model.expand(h, xi, fit._theta), now.origin)
 
-    variates = model.variates(now, np.zeros(fit.nobs, int), value(reduced)).at(fit._theta)
+    variates = variates_at_levels(model, now, np.zeros(fit.nobs, int), value(reduced)).at(
+        fit._theta
+    )
     return pd.Series(value(residuals), variates)

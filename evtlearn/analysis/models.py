@@ -20,6 +20,7 @@ from evtlearn.series import block_maxima
 from evtlearn.series.exceedances import Exceedances, exceedances_of
 from evtlearn.univariate import TailFit, fit_gev, fit_gpd, fit_point_process, select_threshold
 from evtlearn.univariate.engine.resolution import misleading_step
+from evtlearn.univariate.results.levels import levels_of_periods
 
 _PEAKS_A_YEAR, _FEWEST_PEAKS = (5.0, 1.0), 30
 #: Fixed, so that an analysis can be repeated and its plot agrees with its table.
@@ -176,7 +177,7 @@ def _answerable(fit: TailFit, periods: tuple[float, ...], newdata: Any) -> list[
     kept, reason = [], None
     for period in periods:
         try:
-            fit._levels(period, newdata)
+            levels_of_periods(fit._model, fit._theta, period, newdata)
             kept.append(period)
         except DataError as error:
             reason = error

@@ -1,43 +1,36 @@
-"""The result of a fit, with the verbs that every model shares."""
+"""The result of a fit: an estimate that can also sample its posterior."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
-import pandas as pd
-from scipy.special import ndtri
 
-from evtlearn._core.arrays import BATCH_VALUES, Array, Seed, chunks
-from evtlearn._core.checks import check_choice, check_fraction
-from evtlearn._core.display import Tabular
-from evtlearn.errors import DataError, FitError, warn
+from evtlearn._core.arrays import Array, Seed
+from evtlearn._core.checks import check_count
+from evtlearn.errors import FitError
+from evtlearn.inference.bayes.chains import convergence_notes
 from evtlearn.inference.bayes.metropolis import Shape, run_chains
-from evtlearn.inference.bayes.posterior import Posterior, sample_posterior
+from evtlearn.inference.bayes.posterior import Posterior
 from evtlearn.inference.bayes.priors import joint_prior
 from evtlearn.inference.bayes.target import Target, curvature_adjustment
-from evtlearn.inference.intervals.bootstrap import Bootstrap, percentiles, replicate
-from evtlearn.inference.intervals.covariance import covariances, effective_parameters
-from evtlearn.inference.intervals.profile import profile_batches, profile_limits
-from evtlearn.inference.intervals.profile_curve import ProfileCurve, trace_profile
-from evtlearn.inference.model import DerivedParameters, Model
-from evtlearn.inference.numerics import differences
+from evtlearn.inference.estimate import Estimate
+from evtlearn.inference.result import M
 
-M = TypeVar("M", bound=Model)
+P = TypeVar("P", covariant=True)
 
-INTERVALS = ("auto", "profile", "delta", "bootstrap", "parametric", "nonparametric", None)
-_METHOD_NAMES = {
-    "mle": "maximum likelihood",
-    "pwm": "L-moments",
-    "moments": "moments",
-    "two_step": "likelihood in two steps",
-}
-_WITHOUT_LIKELIHOOD = ("pwm", "moments")
+_ADJUSTED = "The likelihood's curvature is adjusted for the dependence between its terms."
+
+
+class _Samples(Protocol[P]):
+    """Lets a type checker see which class of posterior each class of fit returns."""
+
+    def _posterior_type(self) -> type[P]: ...
+
+    def _sample(self, prior: Any, shape: Shape, rng: Seed, progress: bool) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Tabular, Generic[M]):
+class Fit(Estimate[M]):
     """An estimated model. Fitting functions return one; it never changes afterwards.
 
     Every method that gives an interval takes these arguments:
@@ -66,105 +59,8 @@ class Fit(Tabular, Generic[M]):
         Whether the estimate is asymptotically normal. If not, standard errors are NaN.
     """
 
-    _model: M
-    _theta: Array
-    loglik: float
-    method: str = "mle"
-    notes: tuple[str, ...] = ()
-    regular: bool = True
-
-    _posterior_type: ClassVar[type[Posterior[Any]]] = Posterior
-
-    @property
-    def nobs(self) -> int:
-        """The number of independent observations, as BIC counts them."""
-        return self._model.nobs
-
-    @property
-    def nparams(self) -> int:
-        """The number of parameters that were estimated."""
-        return int(self._model.box.free[self._model.positions].sum())
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion, 2k − 2ℓ; NaN unless the likelihood was maximised.
-
-        With sandwich errors k is the effective number of parameters, tr(H⁻¹ J).
-        """
-        return 2 * self._penalty - 2 * self.loglik
-
-    @property
-    def bic(self) -> float:
-        """The Bayesian information criterion, k log n − 2ℓ."""
-        return float(self._penalty * np.log(self.nobs) - 2 * self.loglik)
-
-    @property
-    def params(self) -> pd.Series:
-        """The estimates, fixed parameters included."""
-        parameters = self._model.parameters()
-        values = parameters.report(parameters.at(self._theta))
-        return pd.Series(values, index=list(self._model.names), name="estimate")
-
-    @property
-    def cov(self) -> pd.DataFrame:
-        """The covariance of the estimates, from the observed information."""
-        parameters = self._model.parameters()
-        # The report of a parameter only shifts it, so these slopes are in the user's units.
-        slopes = self._slopes(parameters)
-        names = list(self._model.names)
-        return pd.DataFrame(slopes @ self._covariance @ slopes.T, index=names, columns=names)
-
-    @property
-    def stderr(self) -> pd.Series:
-        """The standard errors: 0 for a fixed parameter, NaN where they would not be valid."""
-        return pd.Series(np.sqrt(np.diag(self.cov)), index=list(self._model.names), name="stderr")
-
-    def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """Tabulate the estimates, their standard errors and their Wald intervals."""
-        table = self._intervals(self._model.parameters(), "delta", level, quiet=True)
-        table.insert(1, "stderr", self.stderr.to_numpy())
-        return table.set_axis(list(self._model.names))
-
-    def confint(
-        self,
-        level: float = 0.95,
-        *,
-        ci: str = "auto",
-        n_boot: int = 1000,
-        rng: Seed = None,
-        progress: bool = True,
-    ) -> pd.DataFrame:
-        """Return the columns ``lower`` and ``upper`` of an interval for each parameter."""
-        check_choice("ci", ci, INTERVALS[:-1])
-        table = self._intervals(self._model.parameters(), ci, level, n_boot, rng, progress)
-        return table.set_axis(list(self._model.names)).drop(columns="estimate")
-
-    def profile(self, parameter: str, level: float = 0.95) -> ProfileCurve:
-        """Trace the profile log-likelihood of one parameter; the result has ``.plot()``."""
-        check_choice("parameter", parameter, self._model.names)
-        which = self._model.names.index(parameter)
-        if not self._model.box.free[self._model.positions[which]]:
-            raise DataError(f"{parameter} is fixed in this fit: refit with it free to profile it.")
-        return self._profile_curve(self._model.parameters(), which, parameter, level)
-
-    def bootstrap(
-        self,
-        n_boot: int = 1000,
-        *,
-        kind: str | None = None,
-        rng: Seed = None,
-        progress: bool = True,
-    ) -> Bootstrap:
-        """Refit to data simulated from the fit, or resampled with ``kind="nonparametric"``."""
-        kind = kind or ("parametric" if self._model.independent else "nonparametric")
-        check_choice("kind", kind, ("parametric", "nonparametric"))
-        draws, failed = self._draws(kind, n_boot, rng, progress)
-        parameters = self._model.parameters()
-        values = parameters.report(parameters.at(draws))
-        return Bootstrap(pd.DataFrame(values, columns=list(self._model.names)), failed, kind)
-
     def posterior(
-        self,
+        self: _Samples[P],
         prior: Any = None,
         *,
         chains: int = 32,
@@ -172,7 +68,7 @@ class Fit(Tabular, Generic[M]):
         warmup: int = 200,
         rng: Seed = None,
         progress: bool = True,
-    ) -> Any:
+    ) -> P:
         r"""Sample the posterior of this fit's model.
 
         .. math:: \pi(\theta \mid x) \propto L(\theta)\, \pi(\theta)
@@ -192,6 +88,8 @@ class Fit(Tabular, Generic[M]):
             parameter, and returns their joint log density. Every prior is cut off at ξ = −1.
         chains, draws, warmup : int
             The number of chains, the draws kept from each, and those discarded before them.
+        rng, progress : optional
+            The seed, and whether slow work shows a progress bar.
 
         Returns
         -------
@@ -212,167 +110,49 @@ class Fit(Tabular, Generic[M]):
         period
         100          4.7    4.5    5.3
         """
-        return sample_posterior(self, prior, Shape(chains, warmup, draws), rng, progress)
+        check_count("chains", chains, 2)
+        check_count("warmup", warmup, 20)
+        check_count("draws", draws, 20)
+        return self._posterior_type()(
+            **self._sample(prior, Shape(chains, warmup, draws), rng, progress)
+        )
 
-    def _moved_to(self, theta: Array, loglik: float) -> Self:
-        """Return this fit with other parameters, such as a posterior draw."""
-        moved = replace(self, _theta=theta, loglik=loglik)
-        # The effective number of parameters has a meaning only at the maximum.
-        vars(moved)["_penalty"] = self._penalty
-        return moved
+    def _posterior_type(self) -> type[Posterior[M]]:
+        return Posterior
 
-    def _logliks(self, thetas: Array) -> Array:
-        """Return what `loglik` would be at each θ. It leaves out the nuisance parameters' terms."""
-        named = np.isin(np.arange(self._theta.size), self._model.positions)
-        with np.errstate(all="ignore"):
-            values = self._model.loglik(np.where(named, thetas, self._theta))
-            constant = self.loglik - self._model.loglik(self._theta[None])[0]
-        return values + (constant if np.isfinite(constant) else self._model.loglik_constant)
+    def _sample(self, prior: Any, shape: Shape, rng: Seed, progress: bool) -> dict[str, Any]:
+        """Run the chains from this estimate, and return the fields of a posterior."""
+        target, generator = self._target(prior), np.random.default_rng(rng)
+        peak, covariance = target.peak(target.start(generator))
+        thetas = target.whole(self._explore(target, peak, covariance, shape, generator, progress))
+        model, parameters = target.model, target.model.parameters()
+        values = parameters.report(parameters.at(thetas))
+        notes = convergence_notes(values, model.names) + model.posterior_notes(self._theta)
+        return {
+            "_chains": values,
+            "_names": model.names,
+            "_title": model.title,
+            "notes": (*notes, *([] if target.adjustment is None else [_ADJUSTED])),
+            "_fit": self,
+            "_model": self._model,
+            "_theta": self._theta,
+            "_thetas": thetas.reshape(shape.chains * shape.draws, -1),
+            "_peak": target.whole(target.peak(peak, as_stated=True)[0]),
+            "_priors": target.prior.texts(),
+        }
 
     def _target(self, prior: Any) -> Target:
         """Return the density that `posterior` samples."""
-        model, stretch = self._model, None
+        model, adjustment = self._model, None
         if not model.independent:
             if self.method != "mle" or not self.regular:
                 raise FitError(
                     "Adjusting a posterior for dependence needs a regular maximum-likelihood fit. "
                     "Refit with method='mle', or decluster in place of block=."
                 )
-            stretch = curvature_adjustment(model, self._theta)
-        return Target(model, joint_prior(model, prior), self._theta, stretch)
+            adjustment = curvature_adjustment(model, self._theta)
+        return Target(model, joint_prior(model, prior), self._theta, adjustment)
 
     def _explore(self, target: Target, peak: Array, covariance: Array, *run: Any) -> Array:
         """Run chains about the peak; `run` is the rest of the arguments of `run_chains`."""
         return run_chains(target.log_density, peak, covariance, *run)
-
-    @cached_property
-    def _penalty(self) -> float:
-        if self.method != "mle":
-            return np.nan
-        if self._model.independent:
-            return self.nparams
-        return effective_parameters(self._model, self._theta)
-
-    @cached_property
-    def _covariance(self) -> Array:
-        if self.method != "mle" or not self.regular:
-            return np.full((self._theta.size,) * 2, np.nan)
-        return covariances(self._model, self._theta)[1]
-
-    @property
-    def _default_ci(self) -> str:
-        return "profile" if self.method == "mle" else "bootstrap"
-
-    def _require_likelihood(self, wanted: str) -> None:
-        if self.method != "mle":
-            raise FitError(
-                f"{wanted} needs a maximum-likelihood fit. "
-                "Use ci='bootstrap', or refit with method='mle'."
-            )
-
-    def _slopes(self, quantities: DerivedParameters) -> Array:
-        which = np.arange(quantities.count)[:, None]
-
-        def slopes(some: Array) -> Array:
-            theta = np.broadcast_to(self._theta, (len(some), self._theta.size))
-            return differences.gradient(lambda at: quantities.function(at, some), theta)
-
-        parts = chunks(quantities.count, 2 * self._theta.size**2, BATCH_VALUES)
-        with np.errstate(all="ignore"):
-            return np.vstack([slopes(which[part]) for part in parts])
-
-    def _draws(self, kind: str, n_boot: int, rng: Seed, progress: bool) -> tuple[Array, int]:
-        if kind == "parametric" and not self._model.independent:
-            raise FitError("Simulated data would lack the dependence: use the nonparametric kind.")
-        parametric = kind != "nonparametric" and self._model.independent
-        return replicate(
-            self._model, self._theta, n_boot, rng, parametric=parametric, progress=progress
-        )
-
-    def _intervals(
-        self,
-        quantities: DerivedParameters,
-        ci: str | None,
-        level: float,
-        n_boot: int = 1000,
-        rng: Seed = None,
-        progress: bool = True,
-        quiet: bool = False,
-    ) -> pd.DataFrame:
-        """Tabulate the estimate, lower and upper limit of each quantity."""
-        check_choice("ci", ci, INTERVALS)
-        check_fraction("level", level)
-        ci = self._default_ci if ci == "auto" else ci
-        estimate = quantities.at(self._theta)
-        table = pd.DataFrame({"estimate": quantities.report(estimate)})
-        if ci is None:
-            return table
-        if ci == "delta":
-            ends = self._delta_ends(quantities, estimate, level, quiet)
-        elif ci == "profile":
-            ends = self._profile_ends(quantities, level, progress)
-        else:
-            draws, table.attrs["failed"] = self._draws(ci, n_boot, rng, progress)
-            ends = np.hstack([percentiles(each, level) for each in quantities.batches(draws)])
-        return with_limits(table, quantities.report(ends))
-
-    def _delta_ends(
-        self, quantities: DerivedParameters, estimate: Array, level: float, quiet: bool
-    ) -> Array:
-        if not quiet:
-            if self.method in _WITHOUT_LIKELIHOOD:
-                self._require_likelihood("The delta method")
-            if not self.regular:
-                warn("The delta method is not valid for this fit, so its limits are NaN.")
-        slopes = self._slopes(quantities)
-        with np.errstate(invalid="ignore"):
-            stderr = np.sqrt(np.vecdot(slopes @ self._covariance, slopes))
-            return estimate + normal_roots(level)[:, None] * stderr
-
-    def _profile_ends(
-        self, quantities: DerivedParameters, level: float, progress: bool = True
-    ) -> Array:
-        self._require_likelihood("A profile interval")
-        ends = np.empty((2, quantities.count))
-        for some in profile_batches(self._model, quantities.count, progress):
-            which, roots = np.tile(some, 2), np.repeat(normal_roots(level), some.size)
-            found = profile_limits(self._model, self._theta, quantities, which, roots)
-            ends[:, some] = found.value.reshape(2, -1)
-        if np.isnan(ends).any():
-            warn(LOST_PROFILE)
-        return ends
-
-    def _profile_curve(
-        self, quantities: DerivedParameters, which: int, name: str, level: float
-    ) -> ProfileCurve:
-        self._require_likelihood("A profile")
-        check_fraction("level", level)
-        return trace_profile(self._model, self._theta, self.loglik, quantities, which, name, level)
-
-    def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        heading = f"{self._model.title}, by {_METHOD_NAMES[self.method]}"
-        if self.method in _WITHOUT_LIKELIHOOD:
-            return heading, self.params.to_frame(), self.notes
-        quality = f"log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
-        return heading, self.summary()[["estimate", "stderr"]], [quality, *self.notes]
-
-
-LOST_PROFILE = (
-    "The profile likelihood could not be followed to a limit, which is given as NaN. "
-    "The data say little about this quantity: try ci='bootstrap' or a simpler model."
-)
-
-
-def normal_roots(level: float) -> Array:
-    """Return −z and z, between which a standard normal lies with probability `level`."""
-    return ndtri((1 + level) / 2) * np.array([-1.0, 1.0])
-
-
-def with_limits(table: pd.DataFrame, ends: Array) -> pd.DataFrame:
-    """Add the two rows of `ends`, in either order, as the columns lower and upper."""
-    # Comparing with the estimate keeps one limit in its place when the other is NaN.
-    estimate = table["estimate"].to_numpy()
-    lost = np.isnan(ends).any(axis=0)
-    swap = np.where(lost, (ends[0] > estimate) | (ends[1] < estimate), ends[0] > ends[1])
-    table["lower"], table["upper"] = np.where(swap, ends[::-1], ends)
-    return table

@@ -14,7 +14,7 @@ from evtlearn.univariate.results.many import ManyFits
 from evtlearn.univariate.results.tail_fit import TailFit
 from evtlearn.univariate.results.tail_posterior import TailPosterior
 from evtlearn.univariate.results.theory import design_life_risk, penultimate_gev
-from evtlearn.univariate.results.threshold_fit import ThresholdFit
+from evtlearn.univariate.results.threshold_fit import ThresholdFit, ThresholdPosterior
 from evtlearn.univariate.thresholds.choice import ThresholdChoice, select_threshold
 from evtlearn.univariate.thresholds.scans import (
     ThresholdScan,
@@ -32,6 +32,7 @@ __all__ = [
     "TailPosterior",
     "ThresholdChoice",
     "ThresholdFit",
+    "ThresholdPosterior",
     "ThresholdScan",
     "design_life_risk",
     "extremal_index",

@@ -10,7 +10,7 @@ from scipy import stats
 import evtlearn as evt
 from evtlearn.analysis.remedies import with_open_remedies
 from evtlearn.analysis.settings import Settings
-from evtlearn.inference.fit import LOST_PROFILE
+from evtlearn.inference.intervals.limits import LOST_PROFILE
 from evtlearn.univariate.engine import status
 
 RAIN = evt.datasets.load("rain")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,28 +11,32 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats, check_count
 from evtlearn._core.progress import track
-from evtlearn.errors import FitError
-from evtlearn.inference.bayes.chains import convergence_notes
-from evtlearn.inference.bayes.metropolis import Shape
-from evtlearn.inference.bayes.sample import Sample, credible_table
+from evtlearn.errors import FitError, warn
+from evtlearn.inference.bayes.sample import Sample, credible_kind, credible_shares, credible_table
+from evtlearn.inference.estimate import Estimate
 from evtlearn.inference.model import DerivedParameters
-
-if TYPE_CHECKING:
-    from evtlearn.inference.fit import Fit
-
-F = TypeVar("F", bound="Fit[Any]")
-
-_ADJUSTED = "The likelihood's curvature is adjusted for the dependence between its terms."
+from evtlearn.inference.result import M, Result
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Posterior(Sample, Generic[F]):
-    """What ``fit.posterior()`` returns. Estimates are medians, and intervals are equal-tailed."""
+class Posterior(Sample, Result[M]):
+    """What ``fit.posterior()`` returns. It answers the questions that its fit answers.
 
-    _fit: F
+    Estimates are medians, and intervals are equal-tailed credible ones. So ``ci`` is ``"auto"`` or
+    ``"credible"``, or None for the median alone, and ``n_boot`` and ``rng`` play no part.
+    """
+
+    _fit: Estimate[M]
+    _model: M
+    _theta: Array  # the fit's
     _thetas: Array  # a row a draw, chain after chain
     _peak: Array
     _priors: dict[str, str]
+
+    @property
+    def nobs(self) -> int:
+        """The number of independent observations."""
+        return self._model.nobs
 
     @property
     def priors(self) -> pd.Series:
@@ -49,7 +53,7 @@ class Posterior(Sample, Generic[F]):
 
     def derive(
         self,
-        function: Callable[[F], Values],
+        function: Callable[[Any], Values],
         level: float = 0.95,
         *,
         n_draws: int = 1000,
@@ -59,12 +63,21 @@ class Posterior(Sample, Generic[F]):
 
         Parameters
         ----------
-        function
+        function : callable
             Takes a fit that holds one draw's parameters, and returns a number, a Series, or a
             table with the column ``estimate``, as in ``lambda fit: fit.chi(ci=None)``. Its
             ``loglik``, ``aic`` and ``bic`` are those of the draw.
-        n_draws
+        level : float
+            The probability of the interval.
+        n_draws : int
             How many draws to use, evenly spread through the chains.
+        progress : bool
+            Whether slow work shows a progress bar.
+
+        Returns
+        -------
+        DataFrame
+            A row for each number that `function` gives: ``estimate``, ``lower`` and ``upper``.
         """
         check_count("n_draws", n_draws)
         chosen = self._spread(n_draws)
@@ -82,44 +95,41 @@ class Posterior(Sample, Generic[F]):
         total = len(self._thetas)
         return self._thetas[np.linspace(0, total - 1, min(count, total)).astype(int)]
 
-    def _credible(self, quantities: DerivedParameters, level: float) -> pd.DataFrame:
-        """Tabulate as `credible_table` does, without ever holding every draw of every quantity."""
-        ranks = credible_table(np.arange(len(self._thetas))[:, None], level).to_numpy()[0]
-        # A report may reverse the order, so the same ranks are also counted from the top.
-        picked = []
-        for values in quantities.batches(self._thetas):
-            ordered = np.sort(values, axis=0)
-            picked.append(np.where(np.isnan(ordered[-1]), np.nan, ordered[[*ranks, *~ranks]]))
-        rising, falling = np.split(quantities.report(np.hstack(picked)), 2)
+    def _interval_kind(self, ci: str | None) -> str | None:
+        return credible_kind(ci)
+
+    def _intervals(
+        self,
+        derived: DerivedParameters,
+        ci: str | None,
+        level: float,
+        n_boot: int = 1000,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        wanted = self._interval_kind(ci)
+        table = self._credible(derived, level)
+        return table if wanted else table[["estimate"]]
+
+    def _credible(self, derived: DerivedParameters, level: float) -> pd.DataFrame:
+        """Tabulate as `credible_table` does, without ever holding every draw of every number."""
+        shares, picked, undefined = credible_shares(level)[:, None], [], 0.0
+        for values in derived.batches(self._thetas):
+            count = (~np.isnan(values)).sum(axis=0)
+            ranks = np.ceil(shares * count - 1).astype(int)
+            # A report may reverse the order, so the same ranks are also counted from the top.
+            both = np.vstack([ranks, count - 1 - ranks])
+            picked.append(np.take_along_axis(np.sort(values, axis=0), both, axis=0))
+            undefined = max(undefined, 1 - count.min() / len(values))
+        if undefined > 0.01:
+            warn(f"The quantity is undefined in {undefined:.0%} of the draws, left out here.")
+        rising, falling = np.split(derived.report(np.hstack(picked)), 2)
         ends = np.where(rising[1] > rising[2], falling, rising)
         return pd.DataFrame(ends.T, columns=["estimate", "lower", "upper"])
 
     @cached_property
     def _deviances(self) -> tuple[float, float]:  # type: ignore[override]
-        if not self._fit._model.independent:
+        if not self._model.independent:
             raise FitError("DIC needs a true likelihood. Compare these models by the fits' aic.")
         deviance = -2 * self._fit._logliks(np.vstack([self._thetas, self._thetas.mean(axis=0)]))
         return float(deviance[:-1].mean()), float(deviance[-1])
-
-
-def sample_posterior(fit: "Fit[Any]", prior: Any, shape: Shape, rng: Seed, progress: bool) -> Any:
-    """Sample the posterior of a fit's model, starting from its estimate."""
-    check_count("chains", shape.chains, 2)
-    check_count("warmup", shape.warmup, 20)
-    check_count("draws", shape.draws, 20)
-    target, generator = fit._target(prior), np.random.default_rng(rng)
-    peak, covariance = target.peak(target.start(generator))
-    thetas = target.whole(fit._explore(target, peak, covariance, shape, generator, progress))
-    model, parameters = target.model, target.model.parameters()
-    values = parameters.report(parameters.at(thetas))
-    notes = convergence_notes(values, model.names) + model.posterior_notes(fit._theta)
-    return fit._posterior_type(
-        _chains=values,
-        _names=model.names,
-        _title=model.title,
-        notes=(*notes, *([] if target.stretch is None else [_ADJUSTED])),
-        _fit=fit,
-        _thetas=thetas.reshape(shape.chains * shape.draws, -1),
-        _peak=target.whole(target.peak(peak, as_stated=True)[0]),
-        _priors=target.prior.texts(),
-    )

@@ -47,6 +47,16 @@ class Sample(Tabular):
         return self._series(credible_table(self._flat, 0.5)["estimate"].to_numpy(), "estimate")
 
     @property
+    def stderr(self) -> pd.Series:
+        """The posterior standard deviations."""
+        return self._series(self._flat.std(axis=0, ddof=1), "stderr")
+
+    @property
+    def cov(self) -> pd.DataFrame:
+        """The posterior covariance of the parameters."""
+        return self.draws.cov()
+
+    @property
     def rhat(self) -> pd.Series:
         """Split R-hat on ranks (Vehtari et al. 2021), which nears 1 as the chains come to agree."""
         return self._series(self._mixing[0], "rhat")
@@ -75,13 +85,38 @@ class Sample(Tabular):
         return self._deviances[0] - self._deviances[1]
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """Tabulate each parameter's median, deviation, credible interval, R-hat and draws."""
+        """Tabulate each parameter's median, deviation, credible interval, R-hat and draws.
+
+        Parameters
+        ----------
+        level : float
+            The probability of the interval.
+
+        Returns
+        -------
+        DataFrame
+            By parameter: ``estimate``, ``stderr``, ``lower``, ``upper``, ``rhat`` and ``ess``.
+        """
         table = credible_table(self._flat, level).set_axis(list(self._names))
-        table.insert(1, "stderr", self._flat.std(axis=0, ddof=1))
+        table.insert(1, "stderr", self.stderr)
         return table.assign(rhat=self.rhat, ess=self.ess)
 
-    def confint(self, level: float = 0.95) -> pd.DataFrame:
-        """Return the columns ``lower`` and ``upper`` of each equal-tailed credible interval."""
+    def confint(self, level: float = 0.95, *, ci: str = "auto") -> pd.DataFrame:
+        """Give an equal-tailed credible interval for each parameter.
+
+        Parameters
+        ----------
+        level : float
+            The probability of the interval.
+        ci : {"auto", "credible"}
+            The two are the same; the argument is there as it is for a fit.
+
+        Returns
+        -------
+        DataFrame
+            By parameter: ``lower`` and ``upper``.
+        """
+        check_choice("ci", credible_kind(ci), ("credible",))
         return credible_table(self._flat, level).set_axis(list(self._names)).iloc[:, 1:]
 
     def to_dict(self) -> dict[str, Array]:
@@ -90,11 +125,29 @@ class Sample(Tabular):
         ``arviz.convert_to_dataset(posterior.to_dict())`` takes them into ArviZ 0.x or 1.x. For its
         full container, ``from_dict`` takes ``posterior=draws`` in 0.x, and ``{"posterior": draws}``
         in 1.x.
+
+        Returns
+        -------
+        dict
+            By name, an array of chains × draws.
         """
         return {name: self._chains[..., k].copy() for k, name in enumerate(self._names)}
 
-    def plot_data(self, kind: str = "trace", parameters: Sequence[str] | None = None) -> Any:
-        """Return the numbers behind ``plot(kind)``."""
+    def plot_data(
+        self, kind: str = "trace", parameters: Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        """Return the numbers behind ``plot(kind)``.
+
+        Parameters
+        ----------
+        kind, parameters : optional
+            As for `plot`.
+
+        Returns
+        -------
+        DataFrame
+            The draws of the chosen parameters.
+        """
         check_choice("kind", kind, ("trace", "pairs"))
         draws = self.draws
         if parameters is None:
@@ -109,16 +162,22 @@ class Sample(Tabular):
     def plot(
         self, kind: str = "trace", ax: Any = None, *, parameters: Sequence[str] | None = None
     ) -> Any:
-        """Draw the chains, and return the axes.
+        """Draw the chains.
 
         Parameters
         ----------
         kind : {"trace", "pairs"}
             The paths of the first four chains beside a histogram of all of them, a row a
             parameter; or every parameter against every other.
-        ax : array of Axes
+        ax : array of Axes, optional
+            Where to draw.
         parameters : list of str
             By default the first six that are not fixed.
+
+        Returns
+        -------
+        array of Axes
+            The panels.
         """
         draw = trace_plot if kind == "trace" else pairs_plot
         return draw(self.plot_data(kind, parameters), ax)
@@ -148,7 +207,21 @@ class Sample(Tabular):
 
 def credible_table(values: Array, level: float) -> pd.DataFrame:
     """Tabulate the median and the equal-tailed interval of each column; inf counts as a value."""
-    check_fraction("level", level)
-    shares = [0.5, (1 - level) / 2, (1 + level) / 2]
-    ends = np.quantile(values, shares, axis=0, method="inverted_cdf")
+    ends = np.quantile(values, credible_shares(level), axis=0, method="inverted_cdf")
     return pd.DataFrame(ends.T, columns=["estimate", "lower", "upper"])
+
+
+def credible_shares(level: float) -> Array:
+    """Return the probabilities below the median and below each end of the interval."""
+    check_fraction("level", level)
+    return np.array([0.5, (1 - level) / 2, (1 + level) / 2])
+
+
+def credible_kind(ci: str | None) -> str | None:
+    """Check the `ci` that a posterior was given."""
+    if ci not in ("auto", "credible", None):
+        raise DataError(
+            f"A posterior gives credible intervals, so ci is 'credible' or None, not {ci!r}. "
+            "For a confidence interval, ask the fit."
+        )
+    return ci and "credible"

@@ -22,14 +22,14 @@ class Target:
     ----------
     estimate
         A whole θ, which supplies the fixed entries.
-    stretch
+    adjustment
         For a likelihood that ignores dependence, the matrix C of `curvature_adjustment`.
     """
 
     model: Model
     prior: JointPrior
     estimate: Array
-    stretch: Array | None
+    adjustment: Array | None
 
     def whole(self, points: Array) -> Array:
         """Put the fixed entries back."""
@@ -93,10 +93,10 @@ class Target:
         return point, axes / np.maximum(np.abs(curvature), 0.25) @ axes.T
 
     def _adjusted(self, points: Array) -> Array:
-        if self.stretch is None:
+        if self.adjustment is None:
             return self.whole(points)
         centre = self.estimate[self.model.box.free]
-        return self.whole(centre + (points - centre) @ self.stretch.T)
+        return self.whole(centre + (points - centre) @ self.adjustment.T)
 
     def _log_prior(self, as_stated: bool) -> Callable[[Array], Array]:
         def log_prior(points: Array) -> Array:
@@ -110,8 +110,11 @@ class Target:
         free = self.model.box.free
         value, gradient, hessian = self.model.derivatives(self._adjusted(points))
         gradient, hessian = gradient[:, free], hessian[:, free][:, :, free]
-        if self.stretch is not None:
-            gradient, hessian = gradient @ self.stretch, self.stretch.T @ hessian @ self.stretch
+        if self.adjustment is not None:
+            gradient, hessian = (
+                gradient @ self.adjustment,
+                self.adjustment.T @ hessian @ self.adjustment,
+            )
         prior = differences.derivatives(self._log_prior(as_stated), points, 1e-3)
         value = np.where(np.isfinite(prior[2]).all(axis=(1, 2)), value + prior[0], -np.inf)
         return value, gradient + prior[1], hessian + prior[2]

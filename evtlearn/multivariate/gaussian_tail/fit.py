@@ -34,7 +34,8 @@ class GaussianTailFit(Fit[GaussianTailModel]):
     another model's.
     """
 
-    _posterior_type = GaussianTailPosterior
+    def _posterior_type(self) -> type[GaussianTailPosterior]:
+        return GaussianTailPosterior
 
     @property
     def thresholds(self) -> pd.Series:

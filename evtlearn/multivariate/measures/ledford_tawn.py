@@ -10,7 +10,7 @@ from evtlearn._core.arrays import Seed, Values
 from evtlearn._core.checks import check_choice
 from evtlearn.errors import DataError
 from evtlearn.inference.comparison import HypothesisTest
-from evtlearn.inference.fit import normal_roots
+from evtlearn.inference.intervals.limits import normal_roots
 from evtlearn.multivariate.measures import statistics
 from evtlearn.multivariate.measures.estimate import Resampling, estimate_measure
 from evtlearn.multivariate.measures.result import Measure

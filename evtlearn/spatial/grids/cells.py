@@ -7,7 +7,7 @@ import numpy as np
 from evtlearn._core.arrays import CHUNK_VALUES, Array, chunks
 from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand
-from evtlearn.inference.fit import normal_roots
+from evtlearn.inference.intervals.limits import normal_roots
 from evtlearn.inference.intervals.profile import batch_limits
 from evtlearn.inference.numerics import differences
 from evtlearn.inference.numerics.newton import Derivatives

@@ -1,6 +1,6 @@
 """The numbers behind a fit's diagnostic plots, and the plots themselves."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,29 +9,41 @@ from scipy.special import betaincinv
 from evtlearn._core.arrays import Array, Seed
 from evtlearn._core.checks import check_choice, check_fraction
 from evtlearn.distributions.base import Distribution
+from evtlearn.inference.estimate import Estimate
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.plots.diagnostics import agreement_plot, density_plot, return_level_plot
 from evtlearn.plots.style import axes, panels
+from evtlearn.univariate.engine.tail_model import TailModel
+from evtlearn.univariate.results.levels import (
+    levels_of_periods,
+)
 
-if TYPE_CHECKING:
-    from evtlearn.univariate.results.tail_fit import TailFit
+TailEstimate: TypeAlias = Estimate[TailModel]
 
 
-def plot_data(fit: "TailFit", kind: str, ci: str | None, level: float, rng: Seed) -> pd.DataFrame:
+def residuals(fit: TailEstimate) -> pd.Series:
+    """Return each observation on the model's standard scale."""
+    values = fit._model.residuals(fit._theta[None], fit._model.points)[0]
+    return pd.Series(values, index=fit._model.index, name="residual")
+
+
+def plot_data(
+    fit: TailEstimate, kind: str, ci: str | None, level: float, rng: Seed
+) -> pd.DataFrame:
     """Tabulate one diagnostic."""
     check_choice("kind", kind, _kinds(fit))
     check_fraction("level", level)
     sample, distribution = _sample_and_distribution(fit)
     if kind == "residuals":
-        return fit.residuals().to_frame()
+        return residuals(fit).to_frame()
     if kind == "density":
         return _density(fit, sample, distribution, ci, level, rng)
     if kind == "return_level":
         seen = _empirical_periods(fit, sample).index
         shortest = max(seen.min(), float(fit._model.period(np.array(-1.5))))
         periods = np.geomspace(shortest, max(1000, 10 * seen.max()), 30)
-        quantities, index = fit._levels(periods, None)
-        return fit._intervals(quantities, ci, level, rng=rng).set_axis(index)
+        derived, index = levels_of_periods(fit._model, fit._theta, periods, None)
+        return fit._intervals(derived, ci, level, rng=rng).set_axis(index)
 
     rank = np.arange(1, sample.size + 1)
     tail = (1 - level) / 2
@@ -43,7 +55,7 @@ def plot_data(fit: "TailFit", kind: str, ci: str | None, level: float, rng: Seed
     return table
 
 
-def plot(fit: "TailFit", kind: str, ax: Any, ci: str | None, level: float, rng: Seed) -> Any:
+def plot(fit: TailEstimate, kind: str, ax: Any, ci: str | None, level: float, rng: Seed) -> Any:
     """Draw one diagnostic, or all four."""
     check_choice("kind", kind, ("all", *_kinds(fit)))
     if kind == "all":
@@ -69,25 +81,25 @@ def plot(fit: "TailFit", kind: str, ax: Any, ci: str | None, level: float, rng: 
     return ax
 
 
-def _kinds(fit: "TailFit") -> tuple[str, ...]:
+def _kinds(fit: TailEstimate) -> tuple[str, ...]:
     last = "return_level" if fit._model.stationary and fit._model.has_rate else "residuals"
     return "probability", "quantile", "density", last
 
 
-def _sample_and_distribution(fit: "TailFit") -> tuple[Array, Distribution]:
+def _sample_and_distribution(fit: TailEstimate) -> tuple[Array, Distribution]:
     model, theta = fit._model, fit._theta
     if not model.stationary:
-        return np.sort(fit.residuals().to_numpy()), model.standard
+        return np.sort(residuals(fit).to_numpy()), model.standard
     values, covariates = model.values[:, 0], model.covariate_rows(None)
     if model.resolution:
         # Ties would make a staircase that leaves the bands however good the fit.
         mu, sigma, xi = model.observation_at(theta, covariates, np.array(0))
-        z = mu + sigma * model.expand(fit.residuals().to_numpy(), xi, theta)
+        z = mu + sigma * model.expand(residuals(fit).to_numpy(), xi, theta)
         values = model.to_values(z, covariates.origin)
     return np.sort(values), model.observed_distribution(theta, covariates)
 
 
-def _empirical_periods(fit: "TailFit", sample: Array) -> pd.Series:
+def _empirical_periods(fit: TailEstimate, sample: Array) -> pd.Series:
     """Give the i-th most extreme of n values the exceedance probability i/(n + 1)."""
     model = fit._model
     extreme_first = sample[::-1] if model.sign > 0 else sample
@@ -98,7 +110,7 @@ def _empirical_periods(fit: "TailFit", sample: Array) -> pd.Series:
 
 
 def _density(
-    fit: "TailFit",
+    fit: TailEstimate,
     sample: Array,
     distribution: Distribution,
     ci: str | None,
@@ -130,5 +142,5 @@ def _density(
 
     if ci in ("auto", "profile"):
         ci = "delta" if fit.method == "mle" else "bootstrap"
-    quantities = DerivedParameters(len(grid), density, lambda f: np.maximum(f, 0) / jacobian)
-    return fit._intervals(quantities, ci, level, rng=rng, quiet=True).set_axis(grid)
+    derived = DerivedParameters(len(grid), density, lambda f: np.maximum(f, 0) / jacobian)
+    return fit._intervals(derived, ci, level, rng=rng, quiet=True).set_axis(grid)

@@ -1,9 +1,9 @@
 """Profile limits for how rare a value is: its return period, or a ratio of its probabilities.
 
-They cannot be found directly, because rarity jumps to infinity when the end point passes the value.
+They cannot be found directly: the period jumps to infinity when the end point passes the value.
 But a period lies in the interval just when the value lies in the interval of that period's level.
-So: find the level's limit, take the rarity of the value under the θ that attains it, and repeat.
-Every θ found is in the confidence region, so the rarity only moves outwards (Dinkelbach 1967).
+So: find the level's limit, take the period of the value under the θ that attains it, and repeat.
+Every θ found is in the confidence region, so the period only moves outwards (Dinkelbach 1967).
 """
 
 from collections.abc import Callable
@@ -12,36 +12,36 @@ import numpy as np
 
 from evtlearn._core.arrays import Array
 from evtlearn.errors import warn
-from evtlearn.inference.fit import LOST_PROFILE, normal_roots
+from evtlearn.inference.intervals.limits import LOST_PROFILE, normal_roots
 from evtlearn.inference.intervals.profile import profile_batches, profile_limits
 from evtlearn.inference.model import DerivedParameters, Model
 
-# (which values, a rarity for each) -> the levels that have those rarities
+# (which values, a log period or log ratio for each) -> the levels that have those variates
 LevelsAt = Callable[[Array, Array], DerivedParameters]
 
-_RAREST = 70.0  # on a log scale: 1e30
+_LARGEST_VARIATE = 70.0  # on a log scale: 1e30
 _MODEST = 7.0
 
 
-def rarity_limits(
+def variate_limits(
     model: Model,
     theta: Array,
-    rarities: DerivedParameters,
+    variates: DerivedParameters,
     levels_at: LevelsAt,
     level: float,
     least: float,
     progress: bool = True,
 ) -> Array:
-    """Return two rows: the lowest and highest rarity of each value, on a log scale from `least`."""
-    # Beginning at a modest rarity keeps the first limit easy to find.
-    limits = np.tile(np.clip(rarities.at(theta), max(least, -_MODEST), _MODEST), (2, 1))
-    for some in profile_batches(model, rarities.count, progress):
+    """Return two rows: the lowest and highest of each variate, which is at least `least`."""
+    # Beginning at a modest variate keeps the first limit easy to find.
+    limits = np.tile(np.clip(variates.at(theta), max(least, -_MODEST), _MODEST), (2, 1))
+    for some in profile_batches(model, variates.count, progress):
         walks = (
             np.tile(some, 2),
             np.repeat(-normal_roots(level), some.size),
             limits[:, some].ravel(),
         )
-        limits[:, some] = _walk(model, theta, rarities, levels_at, least, *walks).reshape(2, -1)
+        limits[:, some] = _walk(model, theta, variates, levels_at, least, *walks).reshape(2, -1)
     if np.isnan(limits).any():
         warn(LOST_PROFILE)
     return limits
@@ -50,7 +50,7 @@ def rarity_limits(
 def _walk(
     model: Model,
     theta: Array,
-    rarities: DerivedParameters,
+    variates: DerivedParameters,
     levels_at: LevelsAt,
     least: float,
     which: Array,
@@ -60,11 +60,11 @@ def _walk(
     """Move each `limit` outwards until it settles; NaN where it does not."""
     active = np.arange(which.size)
     for _ in range(30):
-        current, each = np.clip(limit[active], least, _RAREST), np.arange(active.size)
+        current, each = np.clip(limit[active], least, _LARGEST_VARIATE), np.arange(active.size)
         levels, rising = levels_at(which[active], current), roots[active] < 0
         found = profile_limits(model, theta, levels, each, roots[active])
         with np.errstate(all="ignore"):
-            moved = rarities.function(found.theta, which[active])
+            moved = variates.function(found.theta, which[active])
             # The θ returned is only near the limit; a Newton step on the level makes up the rest.
             here = levels.function(found.theta, each)
             further = levels_at(which[active], current + 1e-4).function(found.theta, each)
@@ -76,9 +76,9 @@ def _walk(
         on_edge = rising & (found.theta <= model.box.lower).any(axis=1) & (current > _MODEST - 1)
         moved = np.where(undefined | on_edge, np.where(rising, np.inf, -np.inf), moved)
 
-        settled = ~(np.abs(np.clip(moved, least, _RAREST) - current) > 2e-3)
+        settled = ~(np.abs(np.clip(moved, least, _LARGEST_VARIATE) - current) > 2e-3)
         limit[active] = moved + np.where(settled & (np.abs(change) < 0.1), change, 0.0)
-        active = active[~settled & ~np.where(rising, moved > _RAREST, moved < least)]
+        active = active[~settled & ~np.where(rising, moved > _LARGEST_VARIATE, moved < least)]
         if not active.size:
             break
     limit[active] = np.nan

@@ -1,7 +1,5 @@
-"""The questions that a fit with a trend or a season is asked."""
+"""Risk over a design life, through a year, and between two climates."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,27 +9,22 @@ from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_numbers, check_fraction, check_positive
 from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.errors import DataError, FitError, warn
-from evtlearn.inference.fit import Fit, with_limits
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.inputs.labels import labels_of
 from evtlearn.inputs.tables import as_table
-from evtlearn.univariate.engine.cautions import warn_if_below_zero
 from evtlearn.univariate.engine.covariates import CovariateRows
-from evtlearn.univariate.engine.tail_model import TailModel
 from evtlearn.univariate.results.averaged_levels import (
     averaged_levels,
     averaged_variates,
     levels_at_ratio,
     log_ratios,
 )
-from evtlearn.univariate.results.period_profile import LevelsAt, rarity_limits
+from evtlearn.univariate.results.levels import variates_at_levels
+from evtlearn.univariate.results.return_levels import COMMONEST, ReturnLevels
 
-COMMONEST = -3.6  # the reduced variate of a level that is all but certain in any year
 
-
-@dataclass(frozen=True, repr=False, eq=False)
-class ChangingRisk(Fit[TailModel]):
-    """The methods of `TailFit` that combine several rows of covariates."""
+class Risks(ReturnLevels):
+    """The verbs that can combine several rows of covariates."""
 
     def design_life_level(
         self,
@@ -52,10 +45,18 @@ class ChangingRisk(Fit[TailModel]):
         Parameters
         ----------
         risk : float or list
+            The chance of at least one exceedance.
         years : float, optional
             The design life L. By default each row of `newdata` is one year.
         newdata : DataFrame, optional
             The covariates at evenly spaced times through the design life.
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval and its confidence level; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            By risk: ``estimate``, ``lower`` and ``upper``.
 
         References
         ----------
@@ -64,8 +65,8 @@ class ChangingRisk(Fit[TailModel]):
         check_fraction("risk", risk)
         risks, index = as_numbers(risk, "risk")
         covariates, years = self._life(years, newdata)
-        quantities = self._averaged(covariates, gumbel_isf(risks) + np.log(years))
-        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
+        derived = self._averaged(covariates, gumbel_isf(risks) + np.log(years))
+        return self._level_table(derived, index, ci, level, n_boot, rng, progress)
 
     def design_life_risk(
         self,
@@ -79,11 +80,28 @@ class ChangingRisk(Fit[TailModel]):
         rng: Seed = None,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """Estimate the chance that a design life passes `value`: `design_life_level` inverted."""
+        """Estimate the chance that a design life passes `value`: `design_life_level` inverted.
+
+        Parameters
+        ----------
+        value : float or list
+            Levels, in the data's units.
+        years : float, optional
+            The design life L. By default each row of `newdata` is one year.
+        newdata : DataFrame, optional
+            The covariates at evenly spaced times through the design life.
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval and its confidence level; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            By value: ``estimate``, ``lower`` and ``upper``.
+        """
         model, (values, index) = self._model, as_numbers(value, "value")
         covariates, years = self._life(years, newdata)
         self._require_covered_everywhere(covariates, values)
-        return self._rarity(
+        return self._variate_table(
             averaged_variates(model, covariates, values),
             lambda _, variate: averaged_levels(model, covariates, variate),
             COMMONEST,
@@ -110,13 +128,25 @@ class ChangingRisk(Fit[TailModel]):
         .. math:: \prod_{k=1}^{12} G_k(z) = 1 - 1/T,
 
         and with more rows than blocks each row has its share of the exponent.
+
+        Parameters
+        ----------
+        period : float or list
+            Return periods, in years.
+        newdata : DataFrame
+            The covariates through the year.
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval and its confidence level; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            By period: ``estimate``, ``lower`` and ``upper``.
         """
         periods, index = as_numbers(period, "period")
         check_positive("period", periods)
-        quantities = self._averaged(
-            self._model.covariate_rows(newdata), self._model.variate(periods)
-        )
-        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
+        derived = self._averaged(self._model.covariate_rows(newdata), self._model.variate(periods))
+        return self._level_table(derived, index, ci, level, n_boot, rng, progress)
 
     def probability_ratio(
         self,
@@ -134,8 +164,22 @@ class ChangingRisk(Fit[TailModel]):
 
         .. math:: p_1/p_0
 
-        `newdata` and `reference` are one row each, and give p₁ and p₀. The ratio, or a limit of
-        it, is inf where the reference climate's end point lies short of the value.
+        The ratio, or a limit of it, is inf where the reference climate's end point lies short of
+        the value.
+
+        Parameters
+        ----------
+        value : float or list
+            Levels, in the data's units.
+        newdata, reference : DataFrame or dict
+            One row of covariates each, which give p₁ and p₀.
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval and its confidence level; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            By value: ``estimate``, ``lower`` and ``upper``.
 
         References
         ----------
@@ -146,7 +190,9 @@ class ChangingRisk(Fit[TailModel]):
         if len(actual.labels) != 1 or len(other.labels) != 1:
             raise DataError("A probability ratio compares two climates: give one row for each.")
         row = np.zeros(values.size, int)
-        first, second = (model.variates(climate, row, values) for climate in (actual, other))
+        first, second = (
+            variates_at_levels(model, climate, row, values) for climate in (actual, other)
+        )
         estimates = log_ratios(first, second).at(self._theta)
         if np.isnan(estimates).any():
             raise FitError(
@@ -157,26 +203,13 @@ class ChangingRisk(Fit[TailModel]):
         flipped = estimates[np.abs(estimates).argmax()] < 0
         if flipped:
             first, second, other = second, first, actual
-        return self._rarity(
+        return self._variate_table(
             log_ratios(first, second),
             lambda which, ratio: levels_at_ratio(model, first, other, which, ratio),
             -70.0,
             lambda log_ratio: np.exp(-log_ratio if flipped else log_ratio),
             *(ci, level, n_boot, rng, progress),
         ).set_axis(index)
-
-    def _level_table(
-        self, quantities: DerivedParameters, index: pd.Index, *options: Any
-    ) -> pd.DataFrame:
-        """Tabulate some levels; `options` are the rest of the arguments of `_intervals`."""
-        table = self._intervals(quantities, *options).set_axis(index)
-        self._check_sign(table["estimate"].to_numpy())
-        return table
-
-    def _check_sign(self, levels: Array) -> None:
-        # An infinite period asks for the fitted end point, which may well be none.
-        if (negative := levels[(levels < 0) & np.isfinite(levels)]).size:
-            warn_if_below_zero(negative, np.nanmin(self._model.values) >= 0)
 
     def _life(self, years: float | None, newdata: Any) -> tuple[CovariateRows, float]:
         covariates = self._model.covariate_rows(newdata)
@@ -189,41 +222,14 @@ class ChangingRisk(Fit[TailModel]):
         return covariates, years
 
     def _averaged(self, covariates: CovariateRows, variate: Array) -> DerivedParameters:
-        quantities = averaged_levels(self._model, covariates, variate)
-        self._require_covered_everywhere(covariates, quantities.report(quantities.at(self._theta)))
-        return quantities
+        derived = averaged_levels(self._model, covariates, variate)
+        self._require_covered_everywhere(covariates, derived.report(derived.at(self._theta)))
+        return derived
 
     def _require_covered_everywhere(self, covariates: CovariateRows, values: Array) -> None:
         model = self._model
         z = ((model.sign * values).min() - covariates.origin) / model.scale
         model.require_covered(covariates, np.arange(z.size), z)
-
-    def _rarity(
-        self,
-        rarities: DerivedParameters,
-        levels_at: LevelsAt,
-        least: float,
-        convert: Callable[[Array], Array],
-        ci: str | None,
-        level: float,
-        *bootstrap: Any,
-    ) -> pd.DataFrame:
-        """Tabulate quantities on a log scale that may be infinite, and convert them at the end."""
-        ci = self._default_ci if ci == "auto" else ci
-        quantities = DerivedParameters(rarities.count, rarities.function, convert)
-        with np.errstate(over="ignore"):
-            table = self._intervals(quantities, None if ci == "profile" else ci, level, *bootstrap)
-        if ci != "profile":
-            return table
-        self._require_likelihood("A profile interval")
-        progress = bootstrap[-1]
-        ends = rarity_limits(self._model, self._theta, rarities, levels_at, level, least, progress)
-        if least == COMMONEST and np.isposinf(ends).all(axis=0).any():
-            warn(
-                "The value lies beyond the end point of every model that the data allow. That "
-                "rests wholly on the model's form: do not read it as proof that it cannot happen."
-            )
-        return with_limits(table, convert(ends))
 
 
 def _doubt_yearly_rows(newdata: Any) -> None:

@@ -10,14 +10,18 @@ from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import check_fraction
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.model import DerivedParameters
-from evtlearn.univariate.engine.tail_model import from_angle
 from evtlearn.univariate.engine.threshold_model import NO_RATE, ThresholdModel
+from evtlearn.univariate.results.levels import (
+    by_row,
+    from_angle,
+)
+from evtlearn.univariate.results.return_levels import ReturnLevels
 from evtlearn.univariate.results.tail_fit import TailFit
+from evtlearn.univariate.results.tail_posterior import TailPosterior
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class ThresholdFit(TailFit):
-    """A fit to the values beyond a threshold. Its intervals carry the uncertainty of their rate."""
+class Exceedances(ReturnLevels):
+    """The verbs that only a model of exceedances has."""
 
     _model: ThresholdModel
 
@@ -68,11 +72,26 @@ class ThresholdFit(TailFit):
 
         .. math:: x_p = u + \sigma \{[\zeta_u/(1 - p)]^{\xi} - 1\}/\xi
 
-        Here ζᵤ is `fraction`. For a lower tail, p is small. No `per_year` is needed. The result
-        is as for `return_level`.
+        Here ζᵤ is `fraction`. No `per_year` is needed.
+
+        Parameters
+        ----------
+        p : float or list
+            Probabilities of not exceeding; for a lower tail they are small.
+        ci, level : optional
+            The kind of interval and its confidence level; see `Fit`.
+        newdata : DataFrame or dict, optional
+            The covariates at which to answer, if the fit has any.
+        n_boot, rng, progress : optional
+            For intervals that simulate; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            By p: ``estimate``, ``lower`` and ``upper``.
         """
-        quantities, index = self._beyond(p, newdata, mean=False)
-        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
+        derived, index = self._beyond(p, newdata, mean=False)
+        return self._level_table(derived, index, ci, level, n_boot, rng, progress)
 
     def expected_shortfall(
         self,
@@ -89,12 +108,28 @@ class ThresholdFit(TailFit):
 
         .. math:: x_p + [\sigma + \xi (x_p - u)]/(1 - \xi)
 
+        Parameters
+        ----------
+        p : float or list
+            Probabilities of not exceeding; for a lower tail they are small.
+        ci, level : optional
+            The kind of interval and its confidence level; see `Fit`.
+        newdata : DataFrame or dict, optional
+            The covariates at which to answer, if the fit has any.
+        n_boot, rng, progress : optional
+            For intervals that simulate; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            By p: ``estimate``, ``lower`` and ``upper``.
+
         References
         ----------
         McNeil, Frey and Embrechts (2015), *Quantitative Risk Management*, section 5.2.
         """
-        quantities, index = self._beyond(p, newdata, mean=True)
-        return self._level_table(quantities, index, ci, level, n_boot, rng, progress)
+        derived, index = self._beyond(p, newdata, mean=True)
+        return self._level_table(derived, index, ci, level, n_boot, rng, progress)
 
     def _beyond(self, p: Values, newdata: Any, mean: bool) -> tuple[DerivedParameters, pd.Index]:
         check_fraction("p", p)
@@ -104,7 +139,7 @@ class ThresholdFit(TailFit):
                 "With years= the values are only the peaks, so this is a quantile of one peak, not "
                 "of one observation. Fit the whole record, or leave years= out if peaks are meant."
             )
-        covariates, row, probability, index = self._grid(p, "p", newdata)
+        covariates, row, probability, index = by_row(self._model, p, "p", newdata)
         variate = -(np.log1p(-probability) if model.sign > 0 else np.log(probability))
 
         def function(theta: Array, which: Array) -> Array:
@@ -123,3 +158,20 @@ class ThresholdFit(TailFit):
         lowest = mu + sigma * model.expand(variate + model.log_share(self._theta), xi, self._theta)
         model.require_covered(covariates, row, lowest)
         return DerivedParameters(len(row), function, report), index
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class ThresholdPosterior(TailPosterior, Exceedances):
+    """The posterior of a `ThresholdFit`. Its `rate` and `fraction` are those observed."""
+
+    _model: ThresholdModel
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ThresholdFit(TailFit, Exceedances):
+    """A fit to the values beyond a threshold. Its intervals carry the uncertainty of their rate."""
+
+    _model: ThresholdModel
+
+    def _posterior_type(self) -> type[ThresholdPosterior]:
+        return ThresholdPosterior

@@ -13,8 +13,8 @@ from evtlearn._core.display import Tabular
 from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand
 from evtlearn.errors import FitError, warn
-from evtlearn.inference.fit import with_limits
 from evtlearn.inference.intervals.bootstrap import keep_successes, percentiles
+from evtlearn.inference.intervals.limits import with_limits
 from evtlearn.inputs.joining import one_for_each
 from evtlearn.inputs.observations import observations
 from evtlearn.plots.style import COLOURS, axes

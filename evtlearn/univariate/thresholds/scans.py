@@ -11,7 +11,7 @@ from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats, check_choice, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError
-from evtlearn.inference.fit import normal_roots
+from evtlearn.inference.intervals.limits import normal_roots
 from evtlearn.plots.curves import estimate_plot
 from evtlearn.plots.style import panels
 from evtlearn.series.exceedances import Exceedances, exceedances_of
