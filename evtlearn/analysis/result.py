@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 
 from evtlearn._core.display import Tabular
-from evtlearn.analysis import sentences
-from evtlearn.analysis.document import document
-from evtlearn.analysis.findings import Findings
-from evtlearn.analysis.report import report
-from evtlearn.analysis.writing import require_writable, write_text
+from evtlearn.analysis.fitting.findings import Findings
+from evtlearn.analysis.reports import sentences
+from evtlearn.analysis.reports.document import document
+from evtlearn.analysis.reports.report import report
+from evtlearn.analysis.reports.writing import require_writable, write_text
 from evtlearn.univariate import TailFit
 
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from evtlearn._core.arrays import Values
-from evtlearn.analysis.cautions import cautions
-from evtlearn.analysis.coverage import coverage_table, with_absent_years
-from evtlearn.analysis.findings import Findings
-from evtlearn.analysis.journal import COMPARISON, DATA, MAIN, Journal
-from evtlearn.analysis.models import Branch, family, maxima_branch, threshold_branch
-from evtlearn.analysis.origin import Origin, file_names
-from evtlearn.analysis.remedies import with_open_remedies
+from evtlearn.analysis.fitting.cautions import cautions
+from evtlearn.analysis.fitting.coverage import coverage_table, with_absent_years
+from evtlearn.analysis.fitting.findings import Findings
+from evtlearn.analysis.fitting.journal import COMPARISON, DATA, MAIN, Journal
+from evtlearn.analysis.fitting.models import Branch, family, maxima_branch, threshold_branch
+from evtlearn.analysis.fitting.origin import Origin, file_names
+from evtlearn.analysis.fitting.remedies import with_open_remedies
+from evtlearn.analysis.fitting.settings import Settings, kind_of
 from evtlearn.analysis.result import Analysis
-from evtlearn.analysis.settings import Settings, kind_of
 from evtlearn.errors import DataError, FitError
 from evtlearn.inputs.observations import Observations, observations
 from evtlearn.inputs.tables import as_table

@@ -8,9 +8,9 @@ import typer
 from typer import Option
 
 from evtlearn.analysis import analyse
-from evtlearn.analysis.settings import Settings
-from evtlearn.analysis.stations import read_stations
-from evtlearn.analysis.survey import survey
+from evtlearn.analysis.fitting.settings import Settings
+from evtlearn.analysis.network.stations import read_stations
+from evtlearn.analysis.network.survey import survey
 from evtlearn.cli.flags import as_flags, month_list, number, selection
 from evtlearn.cli.outputs import Outputs
 from evtlearn.errors import DataError, FitError

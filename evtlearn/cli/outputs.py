@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import typer
 
-from evtlearn.analysis import Analysis, overview, sentences
-from evtlearn.analysis.spreadsheet import spreadsheet
-from evtlearn.analysis.survey import Survey, outcome_of
-from evtlearn.analysis.writing import require_writable, write_text
+from evtlearn.analysis import Analysis
+from evtlearn.analysis.network import overview
+from evtlearn.analysis.network.spreadsheet import spreadsheet
+from evtlearn.analysis.network.survey import Survey, outcome_of
+from evtlearn.analysis.reports import sentences
+from evtlearn.analysis.reports.writing import require_writable, write_text
 from evtlearn.cli.flags import as_flags
 from evtlearn.errors import DataError
 

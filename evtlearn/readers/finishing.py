@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from evtlearn.errors import DataError, warn
+from evtlearn.readers.columns.fields import joined_fields
 from evtlearn.readers.context import Log, Options, Parsed, quoted
-from evtlearn.readers.fields import joined_fields
 from evtlearn.readers.parsing import as_paths, checked, find_column, name_of, naming, parse
-from evtlearn.readers.records import require_one_record, with_station
-from evtlearn.readers.screening import flag_stray_times, flag_suspects, in_order
+from evtlearn.readers.values.records import require_one_record, with_station
+from evtlearn.readers.values.screening import flag_stray_times, flag_suspects, in_order
 
 
 def read_all(path: Any, options: Options, keep_yearly: bool) -> tuple[Parsed, Log, dict[str, str]]:

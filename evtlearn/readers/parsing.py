@@ -15,14 +15,20 @@ import numpy as np
 from evtlearn._core.checks import check_choice
 from evtlearn.errors import DataError
 from evtlearn.readers import agencies
+from evtlearn.readers.columns.plain_table import read_plain
 from evtlearn.readers.context import Log, NoValuesError, Options, Parsed, quoted
-from evtlearn.readers.grid import read_grid
-from evtlearn.readers.plain_table import read_plain
-from evtlearn.readers.records import STATION, as_words, checked_selection, chosen_rows, rows_of
-from evtlearn.readers.screening import without_listed
+from evtlearn.readers.cutting.grid import read_grid
+from evtlearn.readers.files.source import as_text, file_bytes, require_small, unpacked
+from evtlearn.readers.files.stored_tables import read_stored
 from evtlearn.readers.several_files import joined
-from evtlearn.readers.source import as_text, file_bytes, require_small, unpacked
-from evtlearn.readers.stored_tables import read_stored
+from evtlearn.readers.values.records import (
+    STATION,
+    as_words,
+    checked_selection,
+    chosen_rows,
+    rows_of,
+)
+from evtlearn.readers.values.screening import without_listed
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from evtlearn.readers.columns.unfolding import UNFOLDED
 from evtlearn.readers.context import Options, quoted
 from evtlearn.readers.finishing import (
     as_series,
@@ -15,7 +16,6 @@ from evtlearn.readers.finishing import (
     read_all,
 )
 from evtlearn.readers.parsing import Paths, naming
-from evtlearn.readers.unfolding import UNFOLDED
 
 
 def read_table(

@@ -9,8 +9,8 @@ import pandas as pd
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
 from evtlearn.readers.context import Log, Options, Parsed, quoted
-from evtlearn.readers.records import FILE, STATION, as_words, names_records
-from evtlearn.readers.screening import without_codes
+from evtlearn.readers.values.records import FILE, STATION, as_words, names_records
+from evtlearn.readers.values.screening import without_codes
 
 
 def joined(parts: dict[str, Parsed], options: Options, log: Log) -> Parsed:

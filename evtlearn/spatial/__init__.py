@@ -1,4 +1,11 @@
-"""Extremes at many sites."""
+"""Extremes at many sites.
+
+- `sites`: distances, ranks and tables of pairs.
+- `pairs`: madograms, χ and η for each pair of sites.
+- `max_stable`: max-stable processes and their fit.
+- `hierarchical`: a GPD whose parameters vary smoothly over a region.
+- `grids`: block maxima and a GEV for each cell of a grid.
+"""
 
 from evtlearn.spatial.hierarchical import HierarchicalFit, fit_hierarchical
 from evtlearn.spatial.max_stable.fitting import fit_max_stable

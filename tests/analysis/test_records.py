@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import evtlearn as evt
-from evtlearn.analysis.remedies import with_open_remedies
-from evtlearn.analysis.settings import Settings
+from evtlearn.analysis.fitting.remedies import with_open_remedies
+from evtlearn.analysis.fitting.settings import Settings
 from evtlearn.inference.fit import LOST_PROFILE
 from evtlearn.univariate.engine import status
 

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import evtlearn as evt
-from evtlearn.analysis.curve import curve_of
+from evtlearn.analysis.reports.curve import curve_of
 from evtlearn.analysis.rounding import as_measured, rounded
 
 RAIN = evt.datasets.load("rain")

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import evtlearn as evt
-from evtlearn.analysis.spreadsheet import as_text
+from evtlearn.analysis.network.spreadsheet import as_text
 
 WIND = evt.datasets.load("hartford_albany")
 HARTFORD = [73.23, 66.59, 96.47]

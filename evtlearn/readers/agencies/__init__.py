@@ -1,33 +1,37 @@
-"""The layouts that agencies publish, one file each. Each reader gives None for any other layout."""
+"""The layouts that agencies publish, one file each. Each reader gives None for any other layout.
 
-from evtlearn.readers.agencies import (
-    canada,
-    coops,
-    dwd,
-    ecad,
+- `rivers`, `sea`, `weather`: the layouts, by what is measured.
+- `rows`: strict reading of the rows of a known layout.
+- `facts`: the station and the units.
+"""
+
+from evtlearn.readers.agencies.rivers import (
     ehyd,
-    gesla,
-    ghcn_csv,
-    ghcn_dly,
     grdc,
-    hadcet,
-    isd_csv,
-    isd_fixed,
-    knmi,
-    ndbc,
     nrfa_daily,
     nrfa_peaks,
     nve,
-    uhslc,
     usgs_daily,
     usgs_peaks,
     usgs_sites,
     watstore,
     wsc,
 )
+from evtlearn.readers.agencies.sea import coops, gesla, ndbc, uhslc
+from evtlearn.readers.agencies.weather import (
+    canada,
+    dwd,
+    ecad,
+    ghcn_csv,
+    ghcn_dly,
+    hadcet,
+    isd_csv,
+    isd_fixed,
+    knmi,
+)
+from evtlearn.readers.columns.times import require_times
 from evtlearn.readers.context import Log, Options, Parsed
-from evtlearn.readers.grid import Grid
-from evtlearn.readers.times import require_times
+from evtlearn.readers.cutting.grid import Grid
 
 __all__ = ["read_recognised", "read_text"]
 

@@ -12,8 +12,8 @@ import pandas as pd
 from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
 from evtlearn.readers.context import Log, Options, quoted
-from evtlearn.readers.dates import from_text
-from evtlearn.readers.numbers import GAP_WORDS, plain
+from evtlearn.readers.values.dates import from_text
+from evtlearn.readers.values.numbers import GAP_WORDS, plain
 
 #: A layout is recognised from this many characters, so that other files are not slowed.
 HEAD = 20_000

@@ -1,4 +1,12 @@
-"""Block maxima and GEV fits for every cell of an xarray grid. xarray is imported only on use."""
+"""Block maxima and GEV fits for every cell of an xarray grid. xarray is imported only on use.
+
+- `blocking`: `grid_block_maxima`.
+- `coverage`, `extremes`: the blocks that count, and the extreme of each.
+- `fitting`, `request`: `fit_gev_grid`, and its options.
+- `cells`: the fits of a batch of cells.
+- `covariate`, `trend`: a location that follows a covariate.
+- `cautions`: the warnings about a grid.
+"""
 
 from evtlearn.spatial.grids.blocking import grid_block_maxima
 from evtlearn.spatial.grids.fitting import fit_gev_grid
