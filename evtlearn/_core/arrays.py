@@ -1,13 +1,29 @@
 """Type aliases, and the rule that labels survive: pandas in, pandas out."""
 
-from typing import Any, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+
+class SupportsArray(Protocol):
+    """An array, or an object of pandas, xarray or polars that converts to one."""
+
+    def __array__(self) -> NDArray[Any]: ...
+
+
 Array: TypeAlias = NDArray[Any]
-Values: TypeAlias = Any  # a number, list, array, Series or DataFrame
+# A term in arithmetic.
+Numbers: TypeAlias = float | Array
+# Numbers as a user may pass them.
+Values: TypeAlias = float | Sequence[Any] | SupportsArray
+# Data as a user may pass them: those, a mapping of them, or the name of a column.
+Data: TypeAlias = Values | Mapping[Any, Any] | str
+# What comes back, and the same where it is of the argument's own kind.
+Labelled: TypeAlias = float | Array | pd.Series | pd.DataFrame
+Same = TypeVar("Same", pd.Series, pd.DataFrame, float, Array)
 Seed: TypeAlias = int | np.random.Generator | None
 
 # About this many numbers an array keeps a whole likelihood evaluation in the processor's cache.
@@ -16,7 +32,11 @@ CHUNK_VALUES = 12_000
 BATCH_VALUES = 500_000
 
 
-def labelled_like(template: Values, result: Array) -> Values:
+@overload
+def labelled_like(template: Same, result: Array) -> Same: ...
+@overload
+def labelled_like(template: Data, result: Array) -> Array: ...
+def labelled_like(template: Data, result: Array) -> Labelled:
     """Give `result` the labels of `template` if it has any; unwrap a single number."""
     if isinstance(template, pd.Series) and result.shape == template.shape:
         return pd.Series(result, index=template.index, name=template.name)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 
 # Steps of 0.254 mm that are stored to 0.1 mm lie up to 0.197 of a step from their lattice.
 NEAR = 0.22
@@ -18,16 +18,16 @@ class Lattice(NamedTuple):
     step: float
     origin: float
 
-    def position(self, x: Values) -> Array:
+    def position(self, x: Numbers) -> Array:
         """Return k, which is whole for a value on the lattice."""
         return (x - self.origin) / self.step
 
-    def offset(self, x: Values) -> Array:
+    def offset(self, x: Numbers) -> Array:
         """Return the signed distance to the nearest lattice value, in steps."""
         k = self.position(x)
         return k - np.rint(k)
 
-    def nearest(self, x: Values) -> Array:
+    def nearest(self, x: Numbers) -> Array:
         """Round to the lattice."""
         return x - self.step * self.offset(x)
 
@@ -60,7 +60,7 @@ def lattice_through(x: Array, step: float) -> Lattice:
     return through_zero if np.mean(from_zero < NEAR) >= _NEARLY_ALL else mean
 
 
-def rounding_step(values: Values) -> float | None:
+def rounding_step(values: Numbers) -> float | None:
     """Return the step of the coarsest lattice on which nearly all of the values lie.
 
     The lattice need not pass through zero, and may have been rounded again after a change of

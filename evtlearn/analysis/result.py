@@ -74,11 +74,23 @@ class Analysis(Tabular):
         return self._found.origin.code
 
     def to_text(self) -> str:
-        """Return what ``evtlearn fit`` prints."""
+        """Return what ``evtlearn fit`` prints.
+
+        Returns
+        -------
+        str
+            The results in words and tables.
+        """
         return sentences.account(self._found)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the document that `to_json` writes."""
+        """Return the document that `to_json` writes.
+
+        Returns
+        -------
+        dict
+            Plain lists, dicts, numbers and text.
+        """
         return document(self._found)
 
     def to_json(self) -> str:
@@ -86,15 +98,34 @@ class Analysis(Tabular):
 
         A number that is not finite is null. Each return level's ``unbounded`` lists those of its
         limits that are infinite, which tells them from limits that could not be found.
+
+        Returns
+        -------
+        str
+            The document, indented.
         """
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def to_html(self) -> str:
-        """Return the report: one page that needs no other file and no network."""
+        """Return the report: one page that needs no other file and no network.
+
+        Returns
+        -------
+        str
+            The whole page, with its figures embedded.
+        """
         return report(self._found)
 
     def write_report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write `to_html` to a file, which must be new unless `overwrite` is set."""
+        """Write `to_html` to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            Where to write the page.
+        overwrite : bool
+            Replace a file that is already there.
+        """
         require_writable(Path(path), overwrite)
         write_text(Path(path), self.to_html(), overwrite)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Data, Values
 from evtlearn.analysis.fitting.cautions import cautions
 from evtlearn.analysis.fitting.coverage import coverage_table, with_absent_years
 from evtlearn.analysis.fitting.findings import Findings
@@ -22,7 +22,7 @@ from evtlearn.series.calendar import USUAL_START
 
 
 def analyse(
-    source: Values,
+    source: Data,
     column: str | None = None,
     *,
     threshold: float | str | None = None,
@@ -53,8 +53,8 @@ def analyse(
     ----------
     source : path, Series or table
         Values that are a year or more apart, or that have no dates, are taken as maxima.
-    column, **reading
-        As for `read_series`.
+    column : str, optional
+        The column to analyse, if there are several.
     threshold : float or "auto", optional
         Make the GPD the main model. An automatic threshold is chosen by `select_threshold` among
         those with about one to five peaks a year; its intervals take that choice as given.
@@ -62,7 +62,7 @@ def analyse(
     run : int or str, optional
         What separates two clusters, as for `decluster`. By default three days, or three values;
         the peaks of a file that lists only peaks are taken as they are.
-    block, months, start_month, min_coverage, lower
+    block, months, start_month, min_coverage, lower : optional
         As for `block_maxima`. `months` and `lower` apply to the GPD as well. Years start in the
         month that the file states, if it states one.
     periods : list of float
@@ -86,6 +86,19 @@ def analyse(
         a trend still uses the likelihood.
     title : str, optional
         The report's title. By default it is the station's name, if the file gives one.
+    **reading
+        Options for a file, as for `read_series`.
+
+    Returns
+    -------
+    Analysis
+        The fits, their return levels and their warnings, which it can write as a report.
+
+    See Also
+    --------
+    read_series : Read the file alone.
+    fit_gev : Fit block maxima, with every option.
+    fit_gpd : Fit peaks over a threshold, with every option.
 
     Examples
     --------
@@ -167,7 +180,7 @@ def _branches(data: Observations, settings: Settings, journal: Journal) -> dict[
     return branches
 
 
-def _described(source: Values, column: str | None) -> Observations:
+def _described(source: Data, column: str | None) -> Observations:
     if column is None:
         return observations(source)
     table = as_table(source, "The data")

@@ -32,6 +32,12 @@ def load(name: str, *, fallback: str | None = None) -> Any:
     Series or DataFrame
         A fresh copy, whose ``attrs`` hold its ``units`` and whether it is ``simulated``.
 
+    See Also
+    --------
+    catalogue : List the data sets.
+    describe : The units and the source of one.
+    sites : The coordinates of a network.
+
     Examples
     --------
     >>> load("port_pirie").loc[1923].item()
@@ -48,8 +54,23 @@ def load(name: str, *, fallback: str | None = None) -> Any:
 def sites(name: str, *, fallback: str | None = None) -> pd.DataFrame:
     """Return ``lon`` and ``lat`` in degrees for each column of a data set with many sites.
 
-    Downloaded networks also have ``elevation`` in metres; ``front_range`` has ``summer_rain``,
-    the mean total from April to October in inches. `fallback` is as for `load`.
+    Parameters
+    ----------
+    name : str
+        One of the names in `catalogue`.
+    fallback : {None, "simulated"}
+        As for `load`.
+
+    Returns
+    -------
+    DataFrame
+        A row a site. Downloaded networks also have ``elevation`` in metres; ``front_range`` has
+        ``summer_rain``, the mean total from April to October in inches.
+
+    See Also
+    --------
+    load : The values at those sites.
+    evtlearn.distances : The distances between them.
 
     Examples
     --------
@@ -70,6 +91,16 @@ def sites(name: str, *, fallback: str | None = None) -> pd.DataFrame:
 def catalogue() -> pd.DataFrame:
     """List the data sets, each with a ``status``: bundled, downloaded, or not downloaded.
 
+    Returns
+    -------
+    DataFrame
+        A row a data set, by name: ``what`` it is, and its ``status``.
+
+    See Also
+    --------
+    load : Load one of them.
+    describe : Its units and its source.
+
     Examples
     --------
     >>> catalogue().loc["venice", "status"]
@@ -81,6 +112,21 @@ def catalogue() -> pd.DataFrame:
 
 def describe(name: str) -> str:
     """Say what a data set is, its units and its source.
+
+    Parameters
+    ----------
+    name : str
+        One of the names in `catalogue`.
+
+    Returns
+    -------
+    str
+        The description, in one paragraph.
+
+    See Also
+    --------
+    catalogue : List the data sets.
+    load : Load one.
 
     Examples
     --------
@@ -96,6 +142,18 @@ def describe(name: str) -> str:
 
 def fetch(name: str, *, progress: bool = True) -> None:
     """Download what a data set needs, unless it is here already.
+
+    Parameters
+    ----------
+    name : str
+        One of the names in `catalogue`.
+    progress : bool
+        Show a progress bar.
+
+    See Also
+    --------
+    catalogue : See what has been downloaded.
+    load : Load a data set, downloading it if need be.
 
     Examples
     --------

@@ -11,7 +11,7 @@ the last has b = 1. A GPD excess has b = 0. A threshold watched for b years has 
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 
 # Positions in the result of `point_terms`, with the parameters in the order μ, log σ, ξ.
 VALUE = 0
@@ -25,7 +25,7 @@ _FIRST_SERIES = (-1.0) ** _ORDERS * _ORDERS / (_ORDERS + 1)
 _SECOND_SERIES = (-1.0) ** (_ORDERS + 1) * _ORDERS * (_ORDERS + 1) / (_ORDERS + 2)
 
 
-def point_terms(z: Array, xi: Array, events: Values, exposure: Values) -> Array:
+def point_terms(z: Array, xi: Array, events: Numbers, exposure: Numbers) -> Array:
     """Return ℓ and its nine first and second derivatives at each point, stacked on a new axis.
 
     The caller finishes the job with `include_scale`, after summing if σ is constant.
@@ -73,7 +73,7 @@ def point_terms(z: Array, xi: Array, events: Values, exposure: Values) -> Array:
     return terms
 
 
-def include_scale(terms: Array, log_sigma: Array, events: Values) -> None:
+def include_scale(terms: Array, log_sigma: Array, events: Numbers) -> None:
     """Add, in place, the −a log σ of the density and the 1/σ of each derivative in μ."""
     terms[VALUE] -= events * log_sigma
     terms[2] -= events
@@ -83,7 +83,9 @@ def include_scale(terms: Array, log_sigma: Array, events: Values) -> None:
     terms[4] *= inverse_sigma
 
 
-def point_values(z: Array, log_sigma: Array, xi: Array, events: Values, exposure: Values) -> Array:
+def point_values(
+    z: Array, log_sigma: Array, xi: Array, events: Numbers, exposure: Numbers
+) -> Array:
     """Return ℓ alone at each point."""
     xi = np.where(np.abs(xi) < 1e-100, 1e-100, xi)
     h = np.log1p(xi * z) / xi

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.gpd import GPD
 from evtlearn.distributions.powers import Powers
@@ -39,11 +39,11 @@ class ExtendedGPD(Distribution):
     0.5625
     """
 
-    sigma: Values
-    xi: Values
-    kappa: Values
-    kappa2: Values = None
-    weight: Values = None
+    sigma: Numbers
+    xi: Numbers
+    kappa: Numbers
+    kappa2: Numbers | None = None
+    weight: Numbers | None = None
 
     def __post_init__(self) -> None:
         if (self.kappa2 is None) != (self.weight is None):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.reduced import expand, gumbel_isf, gumbel_sf, reduce
 
@@ -34,15 +34,21 @@ class GEV(Distribution):
     (-inf, 4.0)
     """
 
-    mu: Values
-    sigma: Values
-    xi: Values
+    mu: Numbers
+    sigma: Numbers
+    xi: Numbers
 
     def __post_init__(self) -> None:
         self._store("mu", "sigma", "xi")
 
     def to_scipy(self) -> Any:
-        """Return the same distribution as a frozen ``scipy.stats.genextreme``."""
+        """Return the same distribution as a frozen ``scipy.stats.genextreme``.
+
+        Returns
+        -------
+        frozen distribution
+            Its shape is c = −ξ.
+        """
         from scipy import stats
 
         return stats.genextreme(-self.xi, loc=self.mu, scale=self.sigma)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.reduced import expand, reduce
 
@@ -34,15 +34,21 @@ class GPD(Distribution):
     0.25
     """
 
-    sigma: Values
-    xi: Values
-    threshold: Values = 0.0
+    sigma: Numbers
+    xi: Numbers
+    threshold: Numbers = 0.0
 
     def __post_init__(self) -> None:
         self._store("sigma", "xi", "threshold")
 
     def to_scipy(self) -> Any:
-        """Return the same distribution as a frozen ``scipy.stats.genpareto``."""
+        """Return the same distribution as a frozen ``scipy.stats.genpareto``.
+
+        Returns
+        -------
+        frozen distribution
+            Its shape is c = ξ, and its ``loc`` is the threshold.
+        """
         from scipy import stats
 
         return stats.genpareto(self.xi, loc=self.threshold, scale=self.sigma)

@@ -11,7 +11,7 @@ The weights are those of `derivatives`: a maximum has both events and exposure.
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions.derivatives import GRADIENT, VALUE, point_terms, point_values
 from evtlearn.distributions.reduced import reduce
 
@@ -24,7 +24,7 @@ _ROW, _COLUMN = np.triu_indices(3)
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-def interval_values(z: Array, width: Array, xi: Array, events: Values, exposure: Values) -> Array:
+def interval_values(z: Array, width: Array, xi: Array, events: Numbers, exposure: Numbers) -> Array:
     """Return ℓ at each point. Both the midpoint `z` and the `width` are in units of σ."""
     with np.errstate(all="ignore"):
         top, mass = _ends(z, width, xi, events)
@@ -35,7 +35,7 @@ def interval_values(z: Array, width: Array, xi: Array, events: Values, exposure:
     return value
 
 
-def interval_terms(z: Array, width: Array, xi: Array, events: Values, exposure: Values) -> Array:
+def interval_terms(z: Array, width: Array, xi: Array, events: Numbers, exposure: Numbers) -> Array:
     """Return ℓ and its derivatives as `point_terms` does. `include_scale` then takes no events."""
     with np.errstate(all="ignore"):
         top, mass = _ends(z, width, xi, events)
@@ -74,14 +74,14 @@ def spread_variates(z: Array, width: Array, xi: Array, ranks: Array, maxima: boo
         return -np.log(top + (-np.log1p(above * np.expm1(-mass)) if maxima else above * mass))
 
 
-def _ends(z: Array, width: Array, xi: Array, events: Values) -> tuple[Array, Array]:
+def _ends(z: Array, width: Array, xi: Array, events: Numbers) -> tuple[Array, Array]:
     """Return t at the upper end, and Δ. Outside the support t is 0 above and inf below."""
     half = np.where(events > 0, width / 2, 0.0)
     top = np.exp(-reduce(z + half, xi))
     return top, np.exp(-reduce(z - half, xi)) - top
 
 
-def _is_narrow(top: Array, mass: Array, events: Values) -> Array:
+def _is_narrow(top: Array, mass: Array, events: Numbers) -> Array:
     # The floor sends a value so far out that t underflows to the density too.
     return (events > 0) & (mass < _NARROW * top + 1e-300)
 
@@ -91,6 +91,6 @@ def _minus_t(z: Array, xi: Array, wanted: Array) -> Array:
     return point_terms(np.where(wanted, z, 0.0), xi, 0.0, 1.0 * wanted)
 
 
-def _times(weight: Values, term: Array) -> Array:
+def _times(weight: Numbers, term: Array) -> Array:
     """Multiply, so that a weight of zero cancels even an infinite term."""
     return np.where(weight > 0, weight * term, 0.0)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions import standard_pearson
 from evtlearn.distributions.base import Distribution
 
@@ -32,15 +32,21 @@ class PearsonIII(Distribution):
     3.023
     """
 
-    mu: Values
-    sigma: Values
-    skew: Values
+    mu: Numbers
+    sigma: Numbers
+    skew: Numbers
 
     def __post_init__(self) -> None:
         self._store("mu", "sigma", "skew")
 
     def to_scipy(self) -> Any:
-        """Return the same distribution as a frozen ``scipy.stats.pearson3``."""
+        """Return the same distribution as a frozen ``scipy.stats.pearson3``.
+
+        Returns
+        -------
+        frozen distribution
+            Its ``loc`` is the mean, and its ``scale`` is the standard deviation.
+        """
         from scipy import stats
 
         return stats.pearson3(self.skew, loc=self.mu, scale=self.sigma)
@@ -83,9 +89,9 @@ class LogPearsonIII(Distribution):
     100.0
     """
 
-    mu: Values
-    sigma: Values
-    skew: Values
+    mu: Numbers
+    sigma: Numbers
+    skew: Numbers
 
     def __post_init__(self) -> None:
         self._store("mu", "sigma", "skew")

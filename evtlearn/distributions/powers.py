@@ -8,25 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 
 
 class Powers(NamedTuple):
     """One power, or with `second` a mixture in which `first` has the given weight."""
 
-    first: Values
-    second: Values = None
-    weight: Values = 1.0
+    first: Numbers
+    second: Numbers | None = None
+    weight: Numbers = 1.0
 
     @property
-    def parts(self) -> list[tuple[Values, Values]]:
+    def parts(self) -> list[tuple[Numbers, Numbers]]:
         """Each power with its weight."""
         if self.second is None:
             return [(self.first, 1.0)]
         return [(self.first, self.weight), (self.second, 1 - self.weight)]
 
     @property
-    def mean(self) -> Values:
+    def mean(self) -> Numbers:
         """G′(1), the factor by which the far tail outweighs the GPD's."""
         return sum(kappa * weight for kappa, weight in self.parts)
 
@@ -57,10 +57,10 @@ class Powers(NamedTuple):
                 break
         return complement(t)
 
-    def _below(self, t: Array) -> Values:
+    def _below(self, t: Array) -> Numbers:
         return sum(weight * np.exp(-kappa * t) for kappa, weight in self.parts)
 
-    def _above(self, t: Array) -> Values:
+    def _above(self, t: Array) -> Numbers:
         return sum(-weight * np.expm1(-kappa * t) for kappa, weight in self.parts)
 
 

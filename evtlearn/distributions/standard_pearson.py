@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 
 _NEARLY_NORMAL = 0.02
 _TEMME = (
@@ -22,7 +22,7 @@ _STIRLING = [0, 1 / 12, 0, -1 / 360, 0, 1 / 1260, 0, -1 / 1680, 0, 1 / 1188]
 _LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
 
 
-def logpdf(z: Values, c: Values) -> Array:
+def logpdf(z: Numbers, c: Numbers) -> Array:
     """Return the log density."""
     with np.errstate(all="ignore"):
         w, shape = c * z, 1 / np.square(c)
@@ -32,7 +32,7 @@ def logpdf(z: Values, c: Values) -> Array:
         return np.where((w <= -1) | np.isinf(z), -np.inf, value)
 
 
-def sf(z: Values, c: Values) -> Array:
+def sf(z: Numbers, c: Numbers) -> Array:
     """Return P(Z > z). The distribution function is ``sf(-z, -c)``."""
     z, c = np.broadcast_arrays(z, c)
     result, near = np.full(z.shape, np.nan), np.abs(c) < _NEARLY_NORMAL
@@ -45,7 +45,7 @@ def sf(z: Values, c: Values) -> Array:
     return result
 
 
-def isf(p: Values, c: Values) -> Array:
+def isf(p: Numbers, c: Numbers) -> Array:
     """Invert `sf`."""
     p, c = np.broadcast_arrays(p, c)
     result, near = np.full(p.shape, np.nan), np.abs(c) < _NEARLY_NORMAL

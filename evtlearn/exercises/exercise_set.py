@@ -80,7 +80,20 @@ class ExerciseSet:
         return f"<{len(self)} exercises of chapter {self.number}: check, hint, solution>"
 
     def check(self, number: int, answer: object = ...) -> Feedback:
-        """Say whether an answer is right, and if not, what probably went wrong. Never raises."""
+        """Say whether an answer is right, and if not, what probably went wrong. Never raises.
+
+        Parameters
+        ----------
+        number : int
+            The exercise's number in its chapter.
+        answer : object
+            Your answer. ``...`` stands for one not yet attempted.
+
+        Returns
+        -------
+        Feedback
+            The verdict, which is true only if the answer is right.
+        """
         try:
             exercise = self._exercise(number)
             with warnings.catch_warnings():
@@ -95,11 +108,33 @@ class ExerciseSet:
         return Feedback("wrong", f"✗ Exercise {number}: not yet. {diagnosis}")
 
     def hint(self, number: int) -> Feedback:
-        """Give a nudge."""
+        """Give a nudge.
+
+        Parameters
+        ----------
+        number : int
+            The exercise's number in its chapter.
+
+        Returns
+        -------
+        Feedback
+            The hint, which a notebook displays.
+        """
         return Feedback("hint", _paragraphs(self._exercise(number).hint))
 
     def solution(self, number: int) -> Feedback:
-        """Show code that solves the exercise, and what its answer means."""
+        """Show code that solves the exercise, and what its answer means.
+
+        Parameters
+        ----------
+        number : int
+            The exercise's number in its chapter.
+
+        Returns
+        -------
+        Feedback
+            The discussion, with the runnable solution as its ``code``.
+        """
         exercise = self._exercise(number)
         return Feedback("solution", _paragraphs(exercise.discussion), exercise.code)
 
@@ -113,6 +148,21 @@ class ExerciseSet:
 
 def chapter(number: int) -> ExerciseSet:
     """Return the exercises of a chapter.
+
+    Parameters
+    ----------
+    number : int
+        The chapter's number in the course.
+
+    Returns
+    -------
+    ExerciseSet
+        It checks answers, and gives hints and solutions.
+
+    See Also
+    --------
+    ExerciseSet.check : Check an answer.
+    ExerciseSet.hint : Ask for a hint.
 
     Examples
     --------

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data, Labelled
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.block_length import blocks_observed
@@ -60,7 +60,7 @@ class Batch:
         each = self.members or [self.shared]
         return np.array([one is not None and one.precision == np.float32 for one in each])
 
-    def one_each(self, values: Values, name: str) -> Array:
+    def one_each(self, values: Data, name: str) -> Array:
         """Return a number for each series: from one, from a list, or from labelled ones."""
         return np.broadcast_to(
             one_for_each(values, self.names or self.series, name), len(self.table)
@@ -71,7 +71,7 @@ class Batch:
         for extremes in {each.extremes for each in self.members or [self.member(0)]}:
             warn_of_other_tail(extremes, lower)
 
-    def blocks_per_year(self) -> Values:
+    def blocks_per_year(self) -> Labelled:
         """Read each series' blocks in a year. Months that it never has are out of its season."""
         if self.members:
             return np.array([each.blocks_per_year() for each in self.members])
@@ -82,7 +82,7 @@ class Batch:
         return blocks_observed(self.table, times.months, per_year)
 
 
-def batch_of(rows: Values) -> Batch:
+def batch_of(rows: Data) -> Batch:
     """Read a table with a row a series, or a list or dict of series. An array is not copied.
 
     Where a container says which way time runs, the series lie across it.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
 from evtlearn.inputs.containers import from_dict, to_pandas
@@ -63,7 +63,7 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
     return rows
 
 
-def one_for_each(values: Values, wanted: Labels, name: str, needed: Array | None = None) -> Array:
+def one_for_each(values: Data, wanted: Labels, name: str, needed: Array | None = None) -> Array:
     """Return one number, or a number for each wanted row, with NaN where there is none."""
     values = to_pandas(values)
     if isinstance(values, Mapping):
@@ -83,7 +83,7 @@ def one_for_each(values: Values, wanted: Labels, name: str, needed: Array | None
     return np.where(rows == ABSENT, np.nan, numbers[rows])
 
 
-def is_dated(values: Values) -> bool:
+def is_dated(values: Data) -> bool:
     """Say whether some numbers are labelled by time."""
     values = to_pandas(values)
     return isinstance(values, pd.Series | pd.DataFrame) and labels_of(values).times is not None

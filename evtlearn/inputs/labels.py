@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn.errors import DataError
 from evtlearn.inputs.dates import (
     PART_NAMES,
@@ -112,7 +112,7 @@ class Labels:
         return own, []
 
 
-def labels_of(data: Values) -> Labels:
+def labels_of(data: Data) -> Labels:
     """Return the labels of a Series, of a DataFrame's rows, or of plain values."""
     if isinstance(data, pd.DataFrame):
         return Labels(len(data), data.index, data)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import as_floats, as_sample, check_measurements
 from evtlearn._core.display import axis_label
 from evtlearn.errors import DataError, warn
@@ -185,7 +185,7 @@ class Observations:
 
 
 def observations(
-    x: Values, table: pd.DataFrame | None = None, name: str = "the data"
+    x: Data, table: pd.DataFrame | None = None, name: str = "the data"
 ) -> Observations:
     """Describe one series. `x` may name a column of `table`, whose other columns may date it."""
     if isinstance(x, Observations):
@@ -205,7 +205,7 @@ def observations(
     return _described(x, None, name)
 
 
-def ranked_observations(table: Values) -> Observations:
+def ranked_observations(table: Data) -> Observations:
     """Describe a table with a row a block and several values in each."""
     table = from_dict(table) if isinstance(table := to_pandas(table), Mapping) else table
     table = with_time_index(table) if isinstance(table, pd.DataFrame) else table
@@ -228,13 +228,13 @@ def column_of(table: pd.DataFrame | None, name: str) -> pd.Series:
     return table[name]
 
 
-def precision_of(x: Values) -> Any:
+def precision_of(x: Data) -> Any:
     """Return the float type in which some values were stored."""
     kind = getattr(x, "dtype", float)
     return np.float32 if getattr(kind, "numpy_dtype", kind) == np.float32 else float
 
 
-def value_label(x: Values) -> str:
+def value_label(x: Data) -> str:
     """Name a Series for a plot, with its units if it carries them."""
     name = getattr(x, "name", None)
     return axis_label(name, _units(getattr(x, "attrs", {}), name))
@@ -270,7 +270,7 @@ def labelled_blocks_per_year(labels: Labels, observed: Array, attrs: Mapping[Any
     return stated or 1.0
 
 
-def _described(x: Values, labels: Labels | None, name: str) -> Observations:
+def _described(x: Data, labels: Labels | None, name: str) -> Observations:
     values = as_sample(x, name).copy()
     precision = precision_of(x)
     if not isinstance(x, pd.Series):

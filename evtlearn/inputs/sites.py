@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Data
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.containers import to_pandas
@@ -24,7 +24,7 @@ class Network(NamedTuple):
     named: bool
 
 
-def network_of(data: Values, coords: Values) -> Network:
+def network_of(data: Data, coords: Data) -> Network:
     """Check the records of some sites, and find each site among the coordinates."""
     stored, named = as_columns(data)
     table, places = as_frame(stored), as_places(coords, "coords")
@@ -44,7 +44,7 @@ def network_of(data: Values, coords: Values) -> Network:
     return Network(table, places.iloc[rows], precisions, named)
 
 
-def as_places(places: Values, name: str) -> pd.DataFrame:
+def as_places(places: Data, name: str) -> pd.DataFrame:
     """Return a table with a row a place. Those of a plain array have numbered columns."""
     places = to_pandas(places, coordinates=True)
     # {"VAL": (x, y), ...} names the sites, and {"x": [a, b], "y": [c, d]} the axes.

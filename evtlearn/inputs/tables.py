@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data, Labelled, Values
 from evtlearn._core.checks import as_floats, as_sample
 from evtlearn.errors import DataError
 from evtlearn.inputs.containers import to_pandas
@@ -17,7 +17,7 @@ from evtlearn.inputs.observations import Observations, observations
 from evtlearn.inputs.time_keys import shared_keys
 
 
-def as_columns(data: Values) -> tuple[pd.DataFrame, bool]:
+def as_columns(data: Data) -> tuple[pd.DataFrame, bool]:
     """Return a table with a column a series, as stored, and whether the columns have names.
 
     It may be a frame, a 2-D array, a DataArray or Dataset, a dict of series, or a list of Series.
@@ -47,7 +47,7 @@ def as_columns(data: Values) -> tuple[pd.DataFrame, bool]:
     return pd.DataFrame(values, columns=[f"x{k + 1}" for k in range(values.shape[1])]), False
 
 
-def several_columns(data: Values) -> pd.DataFrame | None:
+def several_columns(data: Data) -> pd.DataFrame | None:
     """Return a table if the data are several labelled series, and None if they may be one."""
     data = to_pandas(data)
     if not isinstance(data, pd.DataFrame | Mapping) or (
@@ -58,7 +58,7 @@ def several_columns(data: Values) -> pd.DataFrame | None:
     return table if table.shape[1] > 1 else None
 
 
-def as_frame(frame: Values, columns: int | None = None) -> pd.DataFrame:
+def as_frame(frame: Data, columns: int | None = None) -> pd.DataFrame:
     """Return a float copy of several variables, each of which must vary."""
     frame = as_columns(frame)[0]
     count = frame.shape[1]
@@ -79,7 +79,7 @@ def as_frame(frame: Values, columns: int | None = None) -> pd.DataFrame:
     return table
 
 
-def as_pair(x: Values, y: Values) -> pd.DataFrame:
+def as_pair(x: Data, y: Data) -> pd.DataFrame:
     """Put two variables side by side: by their labels if they have any, else by position."""
     pair = [_one_series(x), _one_series(y)]
     return as_frame(joined(dict(zip(_names(pair), pair, strict=True))).rename_axis(columns=None))
@@ -148,7 +148,7 @@ def as_table(data: Any, name: str) -> pd.DataFrame:
 
 
 def with_covariates(
-    x: Values, data: Any, needed: bool = True, name: str = "data"
+    x: Data, data: Any, needed: bool = True, name: str = "data"
 ) -> tuple[Observations, pd.DataFrame | None]:
     """Describe the values, and line up a row of covariates with each, if any are `needed`.
 
@@ -206,7 +206,7 @@ def _with_index_columns(table: pd.DataFrame, index: pd.Index | None) -> pd.DataF
     return table.assign(**{n: index.get_level_values(k) for n, k in new.items()}) if new else table
 
 
-def _one_series(x: Values) -> Values:
+def _one_series(x: Data) -> Labelled:
     x = to_pandas(x)
     if isinstance(x, pd.DataFrame | Mapping):
         return observations(x).to_series()
@@ -216,7 +216,7 @@ def _one_series(x: Values) -> Values:
     return x
 
 
-def _names(columns: Values) -> list[object]:
+def _names(columns: Data) -> list[object]:
     names = [getattr(column, "name", None) for column in columns]
     usable = None not in names and len(set(names)) == len(names)
     return list(names) if usable else [f"x{k + 1}" for k in range(len(names))]

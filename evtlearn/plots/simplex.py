@@ -20,13 +20,34 @@ def simplex_grid() -> Array:
 
 def simplex_plot(
     density: Callable[[Array], Array] | None = None,
-    points: Values = None,
+    points: Values | None = None,
     labels: Sequence[Any] = ("1", "2", "3"),
     ax: Any = None,
 ) -> Any:
     """Draw a density, some angles, or both. At each corner, its variable has the whole share.
 
     Darker is denser, on one logarithmic scale from 0.25 to 64; a flat h of total mass 3 is 6.
+
+    Parameters
+    ----------
+    density : callable, optional
+        Takes angles, a row of three shares each, and gives the density at each.
+    points : array_like, optional
+        Angles to mark, a row of three shares each.
+    labels : sequence of str
+        The names of the three corners.
+    ax : Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
+
+    See Also
+    --------
+    evtlearn.fit_angular : Fit a density to the angles.
+    use_style : The course's look for figures.
 
     Examples
     --------

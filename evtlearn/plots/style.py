@@ -27,6 +27,11 @@ def use_style() -> None:
 
     The colours ``"C0"`` to ``"C6"`` become those of `COLOURS`, in order.
 
+    See Also
+    --------
+    COLOURS : The colours by name.
+    matplotlib.rc_context : Keep a style to one block of code.
+
     Examples
     --------
     >>> import matplotlib

@@ -41,7 +41,7 @@ def read_table(
 
     Parameters
     ----------
-    path
+    path : path or list of paths
         The file, which may be compressed with gzip or zip. A list of files, a pattern such as
         ``"rain_*.csv"``, or a zip of several is read as one record.
     time : str or list of str, optional
@@ -50,12 +50,14 @@ def read_table(
     dayfirst : bool, optional
         Whether 01/02/2001 is in February.
     decimal : {".", ","}, optional
+        The decimal mark.
     missing : list, optional
         The numbers and words that mark a gap. By default −999, 9999 and their like do, where they
         lie far outside the other values; an empty list keeps them all.
     encoding : str, optional
         By default UTF-8, UTF-16, or else Windows-1252.
     sheet : str, optional
+        The name of the sheet to read from a workbook.
     max_megabytes : float
         Larger files are refused. A century of ten-minute values takes about 130 MB.
     select : dict, optional
@@ -74,6 +76,11 @@ def read_table(
         alone is its 1 January. A file with no dates keeps its order. ``attrs`` holds the
         ``summary`` (a list of sentences), ``units``, ``layout``, ``file`` and ``sha256``, and the
         ``station`` if the file names it.
+
+    See Also
+    --------
+    read_series : Read one column.
+    analyse : Go from a file to return levels.
 
     Examples
     --------
@@ -126,9 +133,25 @@ def read_series(
 
     Parameters
     ----------
+    path : path or list of paths
+        The file or files, as for `read_table`.
     column : str, optional
-        Its name, in any letter case and with or without its units. It is needed if several
-        columns hold measurements.
+        Its name, in any letter case and with or without its units. It is needed if several columns
+        hold measurements.
+    time, dayfirst, decimal, missing, encoding, sheet : optional
+        As for `read_table`.
+    max_megabytes, select, sep, skip, date_format : optional
+        As for `read_table`.
+
+    Returns
+    -------
+    Series
+        The values, with the index and the ``attrs`` that `read_table` describes.
+
+    See Also
+    --------
+    read_table : Read every column.
+    analyse : Go from a file to return levels.
 
     Examples
     --------

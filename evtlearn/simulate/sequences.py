@@ -14,6 +14,25 @@ def max_moving_average(size: int | tuple[int, ...], a: float, rng: Seed = None) 
 
     The Z and the X are unit Fréchet. For 0 ≤ a ≤ 1 the extremal index is 1/(1 + a).
 
+    Parameters
+    ----------
+    size : int or tuple of int
+        The length, or a shape whose last axis is time.
+    a : float
+        The relative size of the echo, from 0 to 1.
+    rng : int or Generator, optional
+        The seed, or the source of random numbers.
+
+    Returns
+    -------
+    array
+        Stationary sequences, of shape `size`.
+
+    See Also
+    --------
+    armax : Clusters that decay geometrically.
+    gaussian_ar : Clusters that vanish at high levels.
+
     References
     ----------
     Coles (2001), *An Introduction to Statistical Modeling of Extreme Values*, example 5.1.
@@ -36,6 +55,25 @@ def armax(size: int | tuple[int, ...], a: float, rng: Seed = None) -> Array:
     .. math:: X_t = \max\{a X_{t-1}, (1 - a) Z_t\}
 
     The Z and the X are unit Fréchet. For 0 ≤ a < 1 the extremal index is 1 − a.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The length, or a shape whose last axis is time.
+    a : float
+        The share of a value that is left after one step, at least 0 and below 1.
+    rng : int or Generator, optional
+        The seed, or the source of random numbers.
+
+    Returns
+    -------
+    array
+        Stationary sequences, of shape `size`.
+
+    See Also
+    --------
+    gaussian_ar : Clusters that vanish at high levels.
+    max_moving_average : Clusters of two.
 
     References
     ----------
@@ -63,6 +101,25 @@ def gaussian_ar(size: int | tuple[int, ...], phi: float, rng: Seed = None) -> Ar
     .. math:: X_t = \phi X_{t-1} + \sqrt{1 - \phi^2}\, \varepsilon_t
 
     Its extremal index is 1 for any φ, although it clusters at every finite level.
+
+    Parameters
+    ----------
+    size : int or tuple of int
+        The length, or a shape whose last axis is time.
+    phi : float
+        The correlation between neighbours, strictly between −1 and 1.
+    rng : int or Generator, optional
+        The seed, or the source of random numbers.
+
+    Returns
+    -------
+    array
+        Stationary sequences, of shape `size`.
+
+    See Also
+    --------
+    armax : Clusters that decay geometrically.
+    max_moving_average : Clusters of two.
 
     References
     ----------

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import pdist, squareform
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data, Values
 from evtlearn._core.checks import as_floats
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, warn
@@ -17,7 +17,7 @@ MOST_PAIRED_SITES = 5000  # 12.5 million pairs
 FEWER_SITES = "Thin the sites, or take one region at a time."
 
 
-def distances(coords: Values) -> pd.DataFrame:
+def distances(coords: Data) -> pd.DataFrame:
     """Return the distance between every two sites.
 
     Parameters
@@ -25,6 +25,16 @@ def distances(coords: Values) -> pd.DataFrame:
     coords : DataFrame or array
         A row a site. Columns ``lon`` and ``lat`` in degrees give great-circle kilometres. Columns
         ``x`` and ``y``, or a plain array, give straight-line distances in their own units.
+
+    Returns
+    -------
+    DataFrame
+        A symmetric matrix, with a row and a column for each site.
+
+    See Also
+    --------
+    madogram : Dependence against distance, from maxima.
+    pairwise_chi : The same from exceedances.
 
     Examples
     --------
@@ -61,7 +71,7 @@ def as_distances(distance: Values) -> Array:
     return h
 
 
-def network(data: Values, coords: Values) -> tuple[pd.DataFrame, Array]:
+def network(data: Data, coords: Data) -> tuple[pd.DataFrame, Array]:
     """Check a table with a column a site, and return it with the matrix of distances."""
     table, coords, *_ = network_of(data, coords)
     check_size(table.shape[1], MOST_PAIRED_SITES, "sites", FEWER_SITES)

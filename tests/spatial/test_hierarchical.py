@@ -285,3 +285,15 @@ def test_bad_questions_are_named(full):
         full.return_level(10, newdata={"height": 5})
     with pytest.raises(evt.DataError, match=r"needs \['height'\] all over the map"):
         full.plot()
+
+
+@SHORT_RUNS
+def test_ci_chooses_between_the_credible_interval_and_the_estimate_alone():
+    result = fit()
+    for verb, what in (result.return_level, [10, 50]), (result.site_parameter, "sigma"):
+        table = verb(what)
+        assert (table["lower"] < table["upper"]).all()
+        pd.testing.assert_frame_equal(verb(what, ci="credible"), table)
+        pd.testing.assert_frame_equal(verb(what, ci=None), table[["estimate"]])
+        with pytest.raises(evt.DataError, match="credible"):
+            verb(what, ci="profile")

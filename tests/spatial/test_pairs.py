@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import evtlearn as evt
+from evtlearn.spatial.pairs.madograms import f_madogram, lambda_nu, pickands_from_nu, theta_from_nu
 
 WIND, SITES = evt.datasets.load("irish_wind"), evt.datasets.sites("irish_wind")
 MONTHLY = WIND.resample("MS").max()
@@ -181,3 +182,28 @@ def test_sites_are_paired_by_name_in_any_container():
         (xr.DataArray(wind.T, dims=["site", "time"]), backwards),
     ]:
         pd.testing.assert_frame_equal(evt.madogram(data, coords), expected)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_all_pairs_at_once_match_the_formulas_for_one_pair(seed):
+    rng = np.random.default_rng(seed)
+    tied = pd.DataFrame(rng.gumbel(size=(40, 4)) + rng.gumbel(size=(40, 1))).round(1)
+    places, lam = rng.random((4, 2)), rng.uniform(0.02, 0.98)
+    gappy = tied.mask(rng.random(tied.shape) < 0.15)
+    ranks = gappy.rank() / (gappy.count() + 1)
+    for pair in evt.madogram(gappy, places).itertuples():
+        nu = f_madogram(*ranks[[pair.site1, pair.site2]].dropna().to_numpy().T)
+        assert_allclose([pair.nu, pair.theta], [nu, theta_from_nu(nu)], rtol=1e-12)
+    ranks = tied.rank() / 41
+    for pair in evt.lambda_madogram(tied, places, lam).itertuples():
+        nu = lambda_nu(ranks[pair.site1], ranks[pair.site2], lam)
+        assert_allclose([pair.nu, pair.pickands], [nu, pickands_from_nu(nu, lam)], rtol=1e-11)
+
+
+@pytest.mark.parametrize("lam", [0.2, 0.5, 0.9])
+def test_the_formulas_give_the_known_values_for_equal_and_for_independent_sites(lam):
+    grid = (np.arange(1000) + 0.5) / 1000
+    u, v = np.meshgrid(grid, grid)
+    assert_allclose([theta_from_nu(f_madogram(u, w)) for w in (u, v)], [1, 2], rtol=1e-5)
+    found = [pickands_from_nu(lambda_nu(u, w, lam), lam) for w in (u, v)]
+    assert_allclose(found, [max(lam, 1 - lam), 1], rtol=1e-3)

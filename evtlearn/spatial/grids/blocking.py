@@ -31,8 +31,11 @@ def grid_block_maxima(
     dataarray : xarray.DataArray
         With dates of any kind along `dim`, in any order; or a Dataset with one variable. A Dask
         array stays lazy.
+    dim : str
+        The dimension of time.
     block : {"year", "water_year", "season", "month"}
-    months, start_month, min_coverage, lower
+        The span of each block.
+    months, start_month, min_coverage, lower : optional
         As for `block_maxima`. A block that the time axis itself covers too little is dropped, with
         a warning. One that a cell's own gaps spoil is NaN in that cell, and a fit's ``nobs`` shows
         how many remain. So is a year that lacks the season of that cell's extremes, which gets
@@ -43,6 +46,11 @@ def grid_block_maxima(
     xarray.DataArray
         With the same dimensions. Each block is labelled by its last time, and the attribute
         ``extremes`` says whether these are maxima or minima.
+
+    See Also
+    --------
+    fit_gev_grid : Fit a GEV to each cell of the result.
+    block_maxima : The same for one series.
 
     Notes
     -----

@@ -84,8 +84,8 @@ def _by_lmoments(request: Request, x: Array) -> Array:
     estimates, loglik, status, _ = fit_gev_rows(x, "pwm", request.xi)
     mu, sigma, xi = estimates.T[..., None]
     levels = request.sign * (mu + sigma * expand(request.variates + np.log(request.per_year), xi))
-    errors = np.full_like(estimates, np.nan)
-    return np.column_stack([request.sign * mu, sigma, xi, errors, loglik, status, levels])
+    stderr = np.full_like(estimates, np.nan)
+    return np.column_stack([request.sign * mu, sigma, xi, stderr, loglik, status, levels])
 
 
 def _screen_covariate(own: Array, status: Array) -> None:
@@ -148,14 +148,14 @@ class _CellFits:
 
     def table(self) -> Array:
         """Return a row a cell, in the order of the request's names, without its facts."""
-        (estimates, errors), levels = (
+        (estimates, stderr), levels = (
             self._parameters(),
             self._levels().reshape(len(self.theta), -1),
         )
         if self.request.trend:
-            for each in estimates[:, :1], errors[:, :1], levels:
+            for each in estimates[:, :1], stderr[:, :1], levels:
                 each[np.broadcast_to(~self.answerable, len(each))] = np.nan
-        return np.column_stack([estimates, errors, self.loglik, self.status, levels])
+        return np.column_stack([estimates, stderr, self.loglik, self.status, levels])
 
     def _derivatives(self, theta: Array, k: Array) -> Derivatives:
         """Differentiate the log-likelihoods of the `k`-th of the rows that have an estimate."""
@@ -176,7 +176,7 @@ class _CellFits:
 
     @cached_property
     def _covariance(self) -> Array:
-        """The covariance of θ in every row, with NaN where Wald errors are not valid."""
+        """The covariance of θ in every row, with NaN where Wald standard errors are invalid."""
         covariance = np.full((len(self.theta), *self.theta.shape[1:] * 2), np.nan)
         covariance[self.found] = self._inverse_information
         covariance[self.status == Status.NONREGULAR] = np.nan

@@ -49,7 +49,7 @@ def fit_gev_grid(
     dataarray: Any,
     dim: str = "time",
     *,
-    periods: Values = None,
+    periods: Values | None = None,
     ci: str | None = _USUAL_CI,
     level: float = 0.95,
     covariate: Any = None,
@@ -72,6 +72,8 @@ def fit_gev_grid(
         Maxima along `dim`, with NaN for gaps. A Dask array stays lazy, and runs on any scheduler;
         `dim` is joined into one chunk. A Dataset with one variable will do. Only a grid in memory
         is warned of unlike seasons, wild shapes and negative levels.
+    dim : str
+        The dimension along which the blocks lie.
     periods : float or list, optional
         Also give the return levels for these periods in years.
     ci : {"profile", "delta", None}
@@ -87,11 +89,13 @@ def fit_gev_grid(
     at : float or DataArray, optional
         The covariate's value for which ``mu`` and the levels are given: one, or one for each
         cell. By default, its latest value in each cell.
-    xi, lower, progress
+    xi, lower : optional
         As for `fit_gev_many`.
     per_year : float, optional
         The blocks in a year. By default this is read from the dates, and months in which a cell
         never has a value are out of its season.
+    progress : bool
+        Show a progress bar, unless the grid is lazy.
     method : {"mle", "pwm"}
         Maximum likelihood, or L-moments. These take no covariate, give levels without ``lower``
         and ``upper``, and have NaN for standard errors. Their ``loglik`` is −inf where a value
@@ -108,6 +112,11 @@ def fit_gev_grid(
         the estimates are NaN. A limit that could not be found is NaN, and one with no end is inf.
         A covariate adds ``covariate_at`` and the count ``covariate_missing``. Dates that show
         several blocks a year add each cell's own ``blocks_per_year``.
+
+    See Also
+    --------
+    grid_block_maxima : Take the maxima of each cell.
+    fit_gev_many : Fit many series that are not on a grid.
 
     Examples
     --------

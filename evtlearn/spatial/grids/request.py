@@ -49,8 +49,8 @@ class Request(NamedTuple):
     @property
     def names(self) -> list[str]:
         """The results that are one number a cell."""
-        errors = [f"{name}_stderr" for name in self.parameters]
-        return [*self.parameters, *errors, "loglik", "status", *self.facts]
+        stderr = [f"{name}_stderr" for name in self.parameters]
+        return [*self.parameters, *stderr, "loglik", "status", *self.facts]
 
     @property
     def level_names(self) -> list[str]:

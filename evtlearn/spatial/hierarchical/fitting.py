@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.arrays import Array, Data, Seed, Values
 from evtlearn._core.checks import as_floats, check_choice, check_count
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
@@ -26,8 +26,8 @@ _MOST_SITES = 1000  # 400 take three minutes, and the time grows nearly as their
 
 
 def fit_hierarchical(
-    data: Values,
-    coords: Values,
+    data: Data,
+    coords: Data,
     threshold: float,
     *,
     sigma: str = "~ 1",
@@ -92,12 +92,20 @@ def fit_hierarchical(
         ======================= ============================================ ======
     chains, draws, warmup : int
         The number of chains, and the steps that each keeps and first discards.
-    rng : int or Generator
+    rng : int or Generator, optional
+        The seed, or the source of random numbers.
     progress : bool
+        Show a progress bar.
 
     Returns
     -------
     HierarchicalFit
+        The posterior draws, which give return levels at the sites and between them.
+
+    See Also
+    --------
+    fit_gpd : Fit one site alone.
+    fit_max_stable : Model the dependence between sites.
 
     References
     ----------
@@ -150,18 +158,18 @@ def fit_hierarchical(
 
     named = {name: values for each in found for name, values in each.named().items()}
     at_sites = [f"{design.name} at {site}" for design in designs for site in sites.index]
-    watched = np.column_stack([*named.values(), *(each.values for each in found)])
-    watched = watched.reshape(chains, draws, -1)
+    monitored = np.column_stack([*named.values(), *(each.values for each in found)])
+    monitored = monitored.reshape(chains, draws, -1)
     said = (
         f"{counts.counts.sum():.0f} {'exceedances' if run is None else 'cluster peaks'} in "
         f"{counts.years.sum():.4g} observed years at {len(sites)} sites; "
         f"{table.isna().to_numpy().sum()} missing values were left out."
     )
     return HierarchicalFit(
-        _chains=watched[..., : len(named)].copy(),
+        _chains=monitored[..., : len(named)].copy(),
         _names=tuple(named),
         _title=f"Hierarchical GPD above {float(threshold):g}",
-        notes=(said, *convergence_notes(watched, [*named, *at_sites])),
+        notes=(said, *convergence_notes(monitored, [*named, *at_sites])),
         threshold=float(threshold),
         _surfaces=tuple(found),
         _space=where,

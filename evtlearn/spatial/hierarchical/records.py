@@ -1,4 +1,4 @@
-"""From a network's records to each site's excesses and the time for which it was watched."""
+"""From a network's records to each site's excesses and the time for which it was observed."""
 
 import numpy as np
 import pandas as pd

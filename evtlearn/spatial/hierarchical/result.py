@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values, chunks
+from evtlearn._core.arrays import Array, Data, Values, chunks
 from evtlearn._core.checks import as_floats, check_choice, check_count, check_positive
 from evtlearn._core.columns import with_columns
 from evtlearn._core.progress import track
@@ -60,28 +60,59 @@ class HierarchicalFit(Sample):
         return pd.DataFrame(seen | medians, index=self._space.sites.index)
 
     def site_draws(self, name: str) -> pd.DataFrame:
-        """Return the joint draws of ``"sigma"``, ``"xi"`` or ``"rate"``, with a column a site."""
+        """Return the joint draws of one parameter at the sites.
+
+        Parameters
+        ----------
+        name : {"sigma", "xi", "rate"}
+            The parameter.
+
+        Returns
+        -------
+        DataFrame
+            A row a draw, and a column a site.
+        """
         check_choice("name", name, _PARAMETERS)
         values = self._surfaces[_PARAMETERS.index(name)].values
         values = values.copy() if name == "xi" else np.exp(values)
         return pd.DataFrame(values, self.draws.index, self._space.sites.index)
 
     def site_parameter(
-        self, name: str, *, level: float = 0.95, newdata: Values = None, progress: bool = True
+        self,
+        name: str,
+        *,
+        ci: str | None = "auto",
+        level: float = 0.95,
+        newdata: Data | None = None,
+        progress: bool = True,
     ) -> pd.DataFrame:
-        """Tabulate ``"sigma"``, ``"xi"`` or ``"rate"`` with its interval, as in `return_level`."""
+        """Tabulate one parameter at each place, with its credible interval.
+
+        Parameters
+        ----------
+        name : {"sigma", "xi", "rate"}
+            The parameter.
+        ci, level, newdata, progress : optional
+            As for `return_level`.
+
+        Returns
+        -------
+        DataFrame
+            A row a place: the median ``estimate``, and any ``lower`` and ``upper``.
+        """
         check_choice("name", name, _PARAMETERS)
         points = None if newdata is None else as_points(newdata, "newdata")
         batches = self._batches([self._surfaces[_PARAMETERS.index(name)]], points, None, progress)
-        table = pd.concat([credible_table(values, level) for (values,) in batches])
+        table = pd.concat([_summarise(values, ci, level) for (values,) in batches])
         return (table if name == "xi" else np.exp(table)).set_axis(self._labels(points))
 
     def return_level(
         self,
         period: Values,
         level: float = 0.95,
-        newdata: Values = None,
+        newdata: Data | None = None,
         *,
+        ci: str | None = "auto",
         n_draws: int | None = None,
         progress: bool = True,
     ) -> pd.DataFrame:
@@ -96,9 +127,12 @@ class HierarchicalFit(Sample):
         newdata : DataFrame, dict or Dataset
             Places with the coordinates and covariates that the model uses; by default the sites.
             For each draw, the fields there are drawn given their values at the sites.
+        ci : {"auto", "credible", None}
+            The equal-tailed credible interval, or with None the column ``estimate`` alone.
         n_draws : int
             Use only about this many draws, evenly spaced, for a quicker map.
         progress : bool
+            Show a progress bar for `newdata`.
 
         Returns
         -------
@@ -112,7 +146,7 @@ class HierarchicalFit(Sample):
             raise DataError("Give at least one return period.")
         points = None if newdata is None else as_points(newdata, "newdata")
         parts = [
-            [self._levels(each, level, *batch) for each in periods]
+            [self._levels(each, ci, level, *batch) for each in periods]
             for batch in self._batches(self._surfaces, points, n_draws, progress)
         ]
         tables = [
@@ -123,7 +157,7 @@ class HierarchicalFit(Sample):
             if np.ndim(period)
             else tables[0]
         )
-        ends = ["estimate", "lower", "upper"]
+        ends = ["estimate"] if ci is None else ["estimate", "lower", "upper"]
         if (below := table[ends] < self.threshold).any(axis=None):
             warn(
                 f"In {below.any(axis=1).sum()} row(s) a level or its limit is NaN, since it lies "
@@ -135,7 +169,21 @@ class HierarchicalFit(Sample):
     def plot_data(
         self, kind: str = "map", parameters: Sequence[str] | None = None, **options: Any
     ) -> pd.DataFrame:
-        """Return the numbers behind ``plot(kind)``."""
+        """Return the numbers behind ``plot(kind)``.
+
+        Parameters
+        ----------
+        kind, parameters : optional
+            As for `plot`.
+        **options
+            For a map, as for `plot`.
+
+        Returns
+        -------
+        DataFrame
+            For a map, a row a place: its two coordinates and the columns of `return_level`.
+            Otherwise the draws.
+        """
         check_choice("kind", kind, ("map", "trace", "pairs"))
         return (
             self._map(**options)
@@ -156,6 +204,7 @@ class HierarchicalFit(Sample):
         Parameters
         ----------
         kind : {"map", "trace", "pairs"}
+            The map, the paths of the chains, or every parameter against every other.
         ax : array of Axes
             Three for a map.
         parameters : list of str
@@ -164,6 +213,11 @@ class HierarchicalFit(Sample):
             For a map: ``period`` (100), ``level``, ``n_draws`` (1000) and ``progress`` as in
             `return_level`; ``over``, the two columns for the axes, by default those of the model's
             space; and ``newdata``, by default a grid over the sites.
+
+        Returns
+        -------
+        array of Axes
+            The axes drawn on.
         """
         check_choice("kind", kind, ("map", "trace", "pairs"))
         if kind != "map":
@@ -176,7 +230,7 @@ class HierarchicalFit(Sample):
         self,
         period: float = 100,
         level: float = 0.95,
-        newdata: Values = None,
+        newdata: Data | None = None,
         over: Sequence[str] | None = None,
         n_draws: int | None = 1000,
         progress: bool = True,
@@ -237,13 +291,20 @@ class HierarchicalFit(Sample):
             ]
 
     def _levels(
-        self, period: float, level: float, log_sigma: Array, xi: Array, log_rate: Array
+        self,
+        period: float,
+        ci: str | None,
+        level: float,
+        log_sigma: Array,
+        xi: Array,
+        log_rate: Array,
     ) -> pd.DataFrame:
         levels = self.threshold + np.exp(log_sigma) * expand(log_rate + np.log(period), xi)
+        table = _summarise(levels, ci, level)
+        if ci is None:
+            return table
         by_chain = levels.reshape(len(self._chains), -1, levels.shape[1])
-        return credible_table(levels, level).assign(
-            rhat=split_rhat(by_chain), ess=effective_size(by_chain)
-        )
+        return table.assign(rhat=split_rhat(by_chain), ess=effective_size(by_chain))
 
     @cached_property
     def _deviances(self) -> tuple[float, float]:
@@ -255,3 +316,9 @@ class HierarchicalFit(Sample):
             warn("The posterior mean puts an end point below an excess, so DIC is undefined (NaN).")
             at_mean = np.nan
         return float(-2 * mean), float(-2 * at_mean)
+
+
+def _summarise(draws: Array, ci: str | None, level: float) -> pd.DataFrame:
+    check_choice("ci", ci, ("auto", "credible", None))
+    table = credible_table(draws, level)
+    return table[["estimate"]] if ci is None else table

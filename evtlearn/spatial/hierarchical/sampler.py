@@ -52,14 +52,14 @@ class _Chains:
         self.scale = np.diag(np.minimum(spread, 0.5))
         mode, self.quadratic = layer.mode(self.centre)
         away = np.minimum(spread, 2) * rng.standard_normal((chains, spread.size))
-        z, reach = 2 * rng.standard_normal((chains, mode.size)), np.ones((chains, 1))
+        z, spread = 2 * rng.standard_normal((chains, mode.size)), np.ones((chains, 1))
         while True:
-            self.theta = self.centre + reach * away
+            self.theta = self.centre + spread * away
             self.gaussian = layer.approximate(self.theta, self.quadratic)
-            self._place(mode + reach * (self.gaussian.normals(z) - mode))
+            self._place(mode + spread * (self.gaussian.normals(z) - mode))
             if np.isfinite(self.height).all():
                 return
-            reach[np.isinf(self.height)] /= 2
+            spread[np.isinf(self.height)] /= 2
 
     def tune(self, visited: Array) -> None:
         """Fit the proposals, and the approximation, to where the chains have been."""
@@ -77,27 +77,29 @@ class _Chains:
         self._place(v)
 
     def sweep(self) -> None:
-        """Move θ by a random walk and by a leap, and then z."""
+        """Move θ by a random walk and by an independent Student t proposal, and then z."""
         chains, size = self.theta.shape
         if size:
-            walk, leap = self.rng.standard_normal((2, chains, size)) @ self.scale.T
+            walk, normal = self.rng.standard_normal((2, chains, size)) @ self.scale.T
             self._metropolis(self.theta + 2 / np.sqrt(size) * walk, np.zeros(chains))
-            stretch = np.sqrt(_FREEDOM / self.rng.chisquare(_FREEDOM, (chains, 1)))
-            target = self.centre + stretch * leap
-            self._metropolis(target, self._leap_density(self.theta) - self._leap_density(target))
+            t_factor = np.sqrt(_FREEDOM / self.rng.chisquare(_FREEDOM, (chains, 1)))
+            target = self.centre + t_factor * normal
+            self._metropolis(
+                target, self._proposal_density(self.theta) - self._proposal_density(target)
+            )
         self.turns += [self._slice() for _ in range(self.slices)]
 
     def _place(self, v: Array) -> None:
         self.z = self.gaussian.whiten(v)
         self.height = self.layer.log_density(self.gaussian.loadings, v)
 
-    def _leap_density(self, theta: Array) -> Array:
+    def _proposal_density(self, theta: Array) -> Array:
         squares = (np.linalg.solve(self.scale, (theta - self.centre).T) ** 2).sum(axis=0)
         return -(_FREEDOM + theta.shape[1]) / 2 * np.log1p(squares / _FREEDOM)
 
     def _metropolis(self, theta: Array, log_ratio: Array) -> None:
         mean = self.layer.hyper_prior[0]
-        # A leap of a factor e¹² from the prior median could overflow the matrices: refuse it.
+        # A jump of a factor e¹² from the prior median could overflow the matrices: refuse it.
         absurd = (np.abs(theta - mean) > _FARTHEST).any(axis=1)
         theta = np.where(absurd[:, None], self.theta, theta)
         gaussian = self.layer.approximate(theta, self.quadratic)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values, chunks
+from evtlearn._core.arrays import Array, Data, chunks
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
 from evtlearn.inputs.sites import as_places
@@ -68,7 +68,7 @@ class Space:
         return np.hstack(blocks)
 
 
-def as_points(places: Values, name: str) -> pd.DataFrame:
+def as_points(places: Data, name: str) -> pd.DataFrame:
     """Copy a table of places; two unnamed columns are x and y."""
     table = as_places(places, name)
     table = table.T if table.shape == (2, 1) and list(table) == [0] else table

@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.inference.formulas.design import Design
 from evtlearn.spatial.hierarchical.priors import Prior
 
 _JITTER = 1e-10  # lets two sites share a place
 
 
-def correlation_root(between: Array, reach: Values) -> Array:
+def correlation_root(between: Array, range_: Numbers) -> Array:
     """Return the Cholesky factor of exp(−distance/range), for one range or an array of them."""
-    correlation = np.exp(between * (-1 / np.asarray(reach))[..., None, None])
+    correlation = np.exp(between * (-1 / np.asarray(range_))[..., None, None])
     return np.linalg.cholesky(correlation + _JITTER * np.eye(len(between)))
 
 
@@ -66,8 +66,8 @@ class Surface:
         terms = self.basis.shape[1]
         loadings[..., :terms] = self.spread * self.basis
         if self.has_field:
-            sd, reach = np.exp(theta.T)
-            loadings[..., terms:] = sd[:, None, None] * correlation_root(self.between, reach)
+            sd, range_ = np.exp(theta.T)
+            loadings[..., terms:] = sd[:, None, None] * correlation_root(self.between, range_)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,11 +111,11 @@ class SurfaceDraws:
             return result
         assert distance is not None
         fields = self.values[rows] - self.coefficients[rows] @ self.surface.basis.T
-        for out, field, (sd, reach), noise in zip(
+        for out, field, (sd, range_), noise in zip(
             result, fields, self.hyper[rows], self.noise[rows], strict=True
         ):
-            inverse = lower_inverse(correlation_root(self.surface.between, reach))
-            weights = inverse @ np.exp(distance * (-1 / reach))
+            inverse = lower_inverse(correlation_root(self.surface.between, range_))
+            weights = inverse @ np.exp(distance * (-1 / range_))
             unexplained = np.maximum(1 - np.einsum("ij,ij->j", weights, weights), 0)
             out += inverse @ field @ weights + sd * np.sqrt(unexplained) * noise
         return result

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_choice
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, FitError, warn
@@ -20,7 +20,7 @@ _MOST_TERMS = 50_000_000  # about 20 minutes
 
 
 def fit_max_stable(
-    maxima: Values, coords: Values, model: str = "brown_resnick", *, max_distance: float = np.inf
+    maxima: Data, coords: Data, model: str = "brown_resnick", *, max_distance: float = np.inf
 ) -> MaxStableFit:
     r"""Fit a max-stable process to block maxima at many sites.
 
@@ -28,18 +28,29 @@ def fit_max_stable(
 
     .. math:: \sum_t \sum_{i<j} \log g(z_{ti}, z_{tj}; h_{ij}).
 
-    The pairs are not independent, so standard errors are sandwich errors in jackknife form, with
-    the blocks independent. The sites are ranked afresh as each of up to 40 groups of blocks is left
-    out, since errors that take the ranks as known are a third too small. Ranks also bias the
-    estimates, by about 5% with 200 blocks.
+    The pairs are not independent, so the covariance is the sandwich in jackknife form, with the
+    blocks independent. The sites are ranked afresh as each of up to 40 groups of blocks is left
+    out, since standard errors that take the ranks as known are a third too small. Ranks also bias
+    the estimates, by about 5% with 200 blocks.
 
     Parameters
     ----------
-    maxima, coords
+    maxima, coords : DataFrame
         As for `madogram`. A pair is left out of the blocks in which it is incomplete.
     model : {"brown_resnick", "schlather", "smith"}
+        The process.
     max_distance : float
         Use only the pairs this close, which saves time and often loses nothing.
+
+    Returns
+    -------
+    MaxStableFit
+        The estimates with their standard errors, and the fitted ``process``.
+
+    See Also
+    --------
+    madogram : The extremal coefficient of each pair, with no model.
+    BrownResnick : The default process.
 
     References
     ----------
@@ -73,10 +84,12 @@ def fit_max_stable(
         raise FitError(
             f"The pairwise likelihood of the {model} process has no maximum: try another."
         )
-    notes = ["The likelihood is pairwise, and the errors allow for that."]
+    notes = ["The likelihood is pairwise, and the standard errors allow for that."]
     regular = bool(optimum.interior[0])
     if not regular:
-        notes.append(f"The fit ends on a boundary of the {model} process, so errors are withheld.")
+        notes.append(
+            f"The fit ends on a boundary of the {model} process, so standard errors are withheld."
+        )
         warn(notes[-1])
     theta, loglik = optimum.theta[0], float(optimum.value[0])
     return MaxStableFit(pairwise, theta, loglik, "mle", tuple(notes), regular, _empirical=empirical)

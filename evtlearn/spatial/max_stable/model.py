@@ -62,8 +62,8 @@ class PairwiseModel(Model):
 
     def natural(self, theta: Array) -> list[Array]:
         """Return the range, and any smoothness."""
-        reach = np.median(self.distance) * np.exp(theta[..., 0])
-        return [reach, 2 * expit(theta[..., -1])][: len(self.names)]
+        range_ = np.median(self.distance) * np.exp(theta[..., 0])
+        return [range_, 2 * expit(theta[..., -1])][: len(self.names)]
 
     @cached_property
     def _scores(self) -> Array:
@@ -86,8 +86,8 @@ class PairwiseModel(Model):
 
     def default_priors(self) -> list[Prior]:
         """Return priors for the range and any smoothness."""
-        reach = normal_prior(2, "Normal(0, 2²) in logs, about the median distance")
-        return [reach, UNIFORM][: len(self.names)]
+        range_ = normal_prior(2, "Normal(0, 2²) in logs, about the median distance")
+        return [range_, UNIFORM][: len(self.names)]
 
     def derivatives(self, theta: Array, scores: Array | None = None) -> Derivatives:
         """Return the mean pairwise log-likelihood, its gradient and its Hessian."""

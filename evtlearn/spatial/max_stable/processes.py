@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values, labelled_like
+from evtlearn._core.arrays import Array, Data, Labelled, Seed, Values, labelled_like
 from evtlearn._core.checks import check_count, check_positive
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
@@ -35,18 +35,43 @@ class MaxStableProcess(ABC):
         if getattr(self, "smooth", 1) > 2:
             raise DataError("smooth must be above 0 and at most 2.")
 
-    def extremal_coefficient(self, distance: Values) -> Values:
-        """Return θ(h), from 1 for complete dependence to 2 for none."""
+    def extremal_coefficient(self, distance: Values) -> Labelled:
+        """Return θ(h), from 1 for complete dependence to 2 for none.
+
+        Parameters
+        ----------
+        distance : float or array_like
+            Distances h, in the units of `distances`.
+
+        Returns
+        -------
+        float, array, Series or DataFrame
+            θ at each distance, with any labels of `distance`.
+        """
         h = as_distances(distance)
         with np.errstate(all="ignore"):
             log_p = self._slopes(np.zeros(h.shape), h, *vars(self).values())[0]
         return labelled_like(distance, np.where(h == 0, 1.0, 2 * np.exp(log_p)))
 
-    def sample(self, coords: Values, size: int = 1, rng: Seed = None) -> pd.DataFrame:
-        """Draw fields exactly, a row a field and a column a site; `coords` is as for `distances`.
+    def sample(self, coords: Data, size: int = 1, rng: Seed = None) -> pd.DataFrame:
+        """Draw fields exactly.
 
         A field takes as many storms as there are sites, on average (Dombry, Engelke and Oesting
         2016), so the time grows as their cube.
+
+        Parameters
+        ----------
+        coords : DataFrame or array
+            The sites, as for `distances`.
+        size : int
+            The number of fields.
+        rng : int or Generator, optional
+            The seed, or the source of random numbers.
+
+        Returns
+        -------
+        DataFrame
+            A row a field and a column a site, on the unit Fréchet scale.
         """
         check_count("size", size)
         between = distances(coords)
@@ -80,8 +105,8 @@ class BrownResnick(MaxStableProcess):
 
     @staticmethod
     def _slopes(s: Array, distance: Array, *params: Any) -> tuple[Array, Array, Array]:
-        reach, smooth = params
-        return HuslerReiss._slopes(s, np.sqrt(2 / (distance / reach) ** smooth))
+        range_, smooth = params
+        return HuslerReiss._slopes(s, np.sqrt(2 / (distance / range_) ** smooth))
 
     def _storms(self, between: Array) -> Storms:
         gamma = (between / self.range) ** self.smooth
@@ -149,8 +174,8 @@ class Schlather(MaxStableProcess):
 
     @staticmethod
     def _slopes(s: Array, distance: Array, *params: Any) -> tuple[Array, Array, Array]:
-        reach, smooth = params
-        ratio, rho = np.exp(s), np.exp(-((distance / reach) ** smooth))
+        range_, smooth = params
+        ratio, rho = np.exp(s), np.exp(-((distance / range_) ** smooth))
         root = np.sqrt((ratio - rho) ** 2 + 1 - rho**2)
         log_m = np.log((1 - rho**2) / 2) + s - 3 * np.log(root)
         return (

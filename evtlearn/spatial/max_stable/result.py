@@ -37,7 +37,20 @@ class MaxStableFit(Fit[PairwiseModel]):
         rng: Seed = None,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """Estimate θ at these distances."""
+        """Estimate θ at these distances.
+
+        Parameters
+        ----------
+        distance : float or list
+            Positive distances, in the units of `distances`.
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval and its confidence level; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            A row a distance: ``estimate``, and any ``lower`` and ``upper``.
+        """
         check_positive("distance", distance)
         model, h = self._model, np.atleast_1d(as_floats(distance))
 
@@ -50,12 +63,33 @@ class MaxStableFit(Fit[PairwiseModel]):
         return table.set_axis(pd.Index(h, name="distance"))
 
     def plot_data(self) -> pd.DataFrame:
-        """Return each pair's θ from the madogram, and the fitted one as ``model``."""
+        """Return each pair's θ from the madogram, and the fitted one as ``model``.
+
+        Returns
+        -------
+        DataFrame
+            The table of `madogram`, a row a pair, with the column ``model`` added.
+        """
         table = self._empirical
         return table.assign(model=self.process.extremal_coefficient(table["distance"]))
 
     def plot(self, ax: Any = None, *, data: bool = True, **style: Any) -> Any:
-        """Draw the fitted θ(h) over the pairs' own estimates, and return the axes."""
+        """Draw the fitted θ(h) over the pairs' own estimates, and return the axes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+        data : bool
+            Draw a dot for each pair's estimate from the madogram.
+        **style
+            Passed to Matplotlib's ``plot`` for the curve.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         ax, table = axes(ax), self._empirical
         if data:
             alpha = 0.6 if len(table) < 300 else 0.1

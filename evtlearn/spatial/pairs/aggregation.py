@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Data, Labelled
 from evtlearn._core.checks import check_count, check_positive
 from evtlearn.inputs.containers import to_pandas
 from evtlearn.inputs.labels import labels_of
@@ -13,7 +13,7 @@ from evtlearn.series.totals import running_total, steps_in, window_sums
 from evtlearn.spatial.sites import network
 
 
-def aggregate(data: Values, window: int | str, *, overlapping: bool = False) -> Values:
+def aggregate(data: Data, window: int | str, *, overlapping: bool = False) -> Labelled:
     """Sum a record over windows of time. A window with a gap is missing, never a smaller sum.
 
     Parameters
@@ -25,6 +25,16 @@ def aggregate(data: Values, window: int | str, *, overlapping: bool = False) -> 
     overlapping : bool
         Keep a total for every step. Otherwise the windows do not overlap, and those that divide a
         day start at midnight. Each total is labelled by the last time in its window.
+
+    Returns
+    -------
+    Series or DataFrame
+        The totals, a row a window.
+
+    See Also
+    --------
+    aggregate_sites : Average over space.
+    block_maxima : Take the largest total of each block.
 
     Examples
     --------
@@ -55,12 +65,30 @@ def aggregate(data: Values, window: int | str, *, overlapping: bool = False) -> 
     return totals
 
 
-def aggregate_sites(data: Values, coords: Values, radius: float) -> pd.DataFrame:
+def aggregate_sites(data: Data, coords: Data, radius: float) -> pd.DataFrame:
     """Replace each site by the mean of all the sites within `radius`, itself included.
 
-    The mean is missing whenever one of them is. `coords` is as for `distances`. Two such means that
-    share a site are dependent by construction. Totals keep 13 digits, so equal ones give equal
-    means.
+    The mean is missing whenever one of them is. Two such means that share a site are dependent by
+    construction. Totals keep 13 digits, so equal ones give equal means.
+
+    Parameters
+    ----------
+    data : DataFrame
+        A row a time, and a column a site.
+    coords : DataFrame or array
+        The sites, as for `distances`.
+    radius : float
+        The greatest distance to a neighbour, in the units of `distances`.
+
+    Returns
+    -------
+    DataFrame
+        The means, with the rows and columns of `data`.
+
+    See Also
+    --------
+    aggregate : Sum over time.
+    distances : The distances that decide who is a neighbour.
 
     Examples
     --------

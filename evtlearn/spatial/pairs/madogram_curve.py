@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values, labelled_like
+from evtlearn._core.arrays import Labelled, Values, labelled_like
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, FitError
 from evtlearn.spatial.pairs.madograms import theta_from_nu
@@ -22,12 +22,34 @@ class MadogramCurve(Tabular):
     range: float
     misfit: float
 
-    def nu(self, distance: Values) -> Values:
-        """Return the madogram at these distances."""
+    def nu(self, distance: Values) -> Labelled:
+        """Return the madogram at these distances.
+
+        Parameters
+        ----------
+        distance : float or array_like
+            Distances h, in the units of `distances`.
+
+        Returns
+        -------
+        float, array, Series or DataFrame
+            ν at each distance, with any labels of `distance`.
+        """
         return labelled_like(distance, -np.expm1(-as_distances(distance) / self.range) / 6)
 
-    def extremal_coefficient(self, distance: Values) -> Values:
-        """Return θ(h), from 1 for complete dependence to 2 for none."""
+    def extremal_coefficient(self, distance: Values) -> Labelled:
+        """Return θ(h), from 1 for complete dependence to 2 for none.
+
+        Parameters
+        ----------
+        distance : float or array_like
+            Distances h, in the units of `distances`.
+
+        Returns
+        -------
+        float, array, Series or DataFrame
+            θ at each distance, with any labels of `distance`.
+        """
         return theta_from_nu(self.nu(distance))
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
@@ -38,6 +60,21 @@ def fit_madogram(table: pd.DataFrame) -> MadogramCurve:
     r"""Fit a curve to the result of `madogram` by least squares, weighting bins by their pairs.
 
     .. math:: \nu(h) = (1 - e^{-h/r})/6
+
+    Parameters
+    ----------
+    table : DataFrame
+        With the columns ``distance`` and ``nu``, and ``pairs`` if its rows are bins.
+
+    Returns
+    -------
+    MadogramCurve
+        The curve, whose ``range`` is r.
+
+    See Also
+    --------
+    madogram : Make the table.
+    fit_max_stable : Fit a whole process by likelihood.
 
     Examples
     --------

@@ -1,11 +1,14 @@
-"""The F-madogram and the λ-madogram (Cooley, Naveau and Poncet 2006; Naveau and others 2009)."""
+"""The F-madogram and the λ-madogram (Cooley, Naveau and Poncet 2006; Naveau and others 2009).
+
+The formulas for one pair come first. `_f_madograms` does the same sums for all pairs at once.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data, Same, Values
 from evtlearn._core.checks import as_floats, check_count, check_fraction
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
@@ -23,7 +26,33 @@ _FEWEST = 10
 _MOST_ROWS = 50_000_000
 
 
-def madogram(maxima: Values, coords: Values, *, bins: Values = None) -> pd.DataFrame:
+def f_madogram(u: Array, v: Array) -> float:
+    """Return ν = ½ E|F(Z₁) − F(Z₂)|, from u = F(Z₁) and v = F(Z₂) (Cooley and others 2006)."""
+    return np.mean(np.abs(u - v)) / 2
+
+
+def theta_from_nu(nu: Same) -> Same:
+    """Return the extremal coefficient θ that goes with ν (Cooley and others 2006)."""
+    return (1 + 2 * nu) / (1 - 2 * nu)
+
+
+def lambda_nu(u: Array, v: Array, lam: float) -> float:
+    """Return the λ-madogram ν(λ), adjusted to be exact at λ = 0 and 1 (Naveau and others 2009)."""
+    return (
+        f_madogram(u**lam, v ** (1 - lam))
+        - lam / 2 * np.mean(1 - u**lam)
+        - (1 - lam) / 2 * np.mean(1 - v ** (1 - lam))
+        + (1 - lam + lam**2) / (2 * (2 - lam) * (1 + lam))
+    )
+
+
+def pickands_from_nu(nu: Array, lam: Array) -> Array:
+    """Return A(1 − λ) = λ(1 − λ) V(λ, 1 − λ), with V found from ν(λ) (Naveau and others 2009)."""
+    mean_maximum = nu + 1.5 / ((1 + lam) * (2 - lam))  # V/(1 + V)
+    return lam * (1 - lam) * mean_maximum / (1 - mean_maximum)
+
+
+def madogram(maxima: Data, coords: Data, *, bins: Values | None = None) -> pd.DataFrame:
     r"""Estimate the F-madogram ν and the extremal coefficient θ of every pair of sites.
 
     .. math:: \nu = \tfrac12 E|F(Z_i) - F(Z_j)|, \qquad \theta = (1 + 2\nu)/(1 - 2\nu)
@@ -45,6 +74,12 @@ def madogram(maxima: Values, coords: Values, *, bins: Values = None) -> pd.DataF
     DataFrame
         A row a pair: ``site1 site2 distance nu theta``. Or a row a bin:
         ``distance nu theta pairs``.
+
+    See Also
+    --------
+    fit_madogram : Fit a curve to the result.
+    lambda_madogram : The whole dependence of each pair.
+    pairwise_chi : Use exceedances in place of maxima.
 
     References
     ----------
@@ -69,15 +104,29 @@ def madogram(maxima: Values, coords: Values, *, bins: Values = None) -> pd.DataF
 def pair_madograms(table: pd.DataFrame, between: Array) -> pd.DataFrame:
     """Tabulate ν and θ of every pair, for sites that `network` has checked."""
     ranks = np.ascontiguousarray(uniform_ranks(table.to_numpy()).T)
-    nu = _half_mean_gaps(ranks, ranks)
+    nu = _f_madograms(ranks, ranks)
     return pair_table(table, between).assign(nu=nu, theta=theta_from_nu(nu))
 
 
-def lag_madogram(series: Values, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.DataFrame:
+def lag_madogram(series: Data, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.DataFrame:
     """Estimate ν and θ, as `madogram` does, between values of one series so many steps apart.
 
-    A gap counts as the steps that it lasted.
-    The table has a row a lag: ``nu``, ``theta`` and ``pairs``.
+    Parameters
+    ----------
+    series : Series or array
+        Evenly sampled values. A gap counts as the steps that it lasted.
+    lags : list of int
+        The numbers of steps. Each needs at least 10 pairs.
+
+    Returns
+    -------
+    DataFrame
+        A row a lag: ``nu``, ``theta`` and ``pairs``.
+
+    See Also
+    --------
+    madogram : The same between sites.
+    extremal_index : Measure the clustering by one number.
 
     Examples
     --------
@@ -91,19 +140,16 @@ def lag_madogram(series: Values, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.Da
     for lag in np.atleast_1d(lags).tolist():
         check_count("A lag", lag)
         later = np.searchsorted(timeline.position, timeline.position + lag).clip(max=ranks.size - 1)
-        gaps = np.abs(ranks[later] - ranks)[timeline.position[later] == timeline.position + lag]
-        if gaps.size < _FEWEST:
-            raise DataError(f"Only {gaps.size} pairs are {lag} steps apart: use shorter lags.")
-        rows[lag] = {
-            "nu": gaps.mean() / 2,
-            "theta": theta_from_nu(gaps.mean() / 2),
-            "pairs": gaps.size,
-        }
+        paired = timeline.position[later] == timeline.position + lag
+        if (pairs := int(paired.sum())) < _FEWEST:
+            raise DataError(f"Only {pairs} pairs are {lag} steps apart: use shorter lags.")
+        nu = f_madogram(ranks[paired], ranks[later[paired]])
+        rows[lag] = {"nu": nu, "theta": theta_from_nu(nu), "pairs": pairs}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("lag")
 
 
 def lambda_madogram(
-    maxima: Values, coords: Values, lam: Values = None, *, bins: Values = None
+    maxima: Data, coords: Data, lam: Values | None = None, *, bins: Values | None = None
 ) -> pd.DataFrame:
     r"""Estimate the λ-madogram, and from it each pair's whole Pickands function.
 
@@ -115,15 +161,22 @@ def lambda_madogram(
 
     Parameters
     ----------
+    maxima, coords : DataFrame
+        As for `madogram`.
     lam : array, optional
         Between 0 and 1; by default 0.05, 0.1, …, 0.95.
-    maxima, coords, bins
+    bins : int or edges, optional
         As for `madogram`. Within a bin each pair is taken both ways round.
 
     Returns
     -------
     DataFrame
         A row for each pair or bin and each ``lam``, with ``nu``, ``w`` = 1 − λ, and ``pickands``.
+
+    See Also
+    --------
+    madogram : One number for each pair.
+    pickands : Other estimates of A, for two variables.
 
     References
     ----------
@@ -151,7 +204,7 @@ def lambda_madogram(
             + (1 - share) * np.nanmean(1 - second, axis=1)[j]
         )
         expected = (1 - share + share**2) / ((2 - share) * (1 + share))
-        return _half_mean_gaps(first, second) + (expected - shortfall) / 2
+        return _f_madograms(first, second) + (expected - shortfall) / 2
 
     shares = np.atleast_1d(as_floats(lam)).tolist()
     both_ways = bins is not None
@@ -168,18 +221,12 @@ def lambda_madogram(
         result = (
             result.groupby(["bin", "lam"], observed=True)[["distance", "nu"]].mean().reset_index()
         )
-    share = result["lam"]
-    largest = result["nu"] + 1.5 / ((1 + share) * (2 - share))
-    result = result.assign(w=1 - share, pickands=share * (1 - share) * largest / (1 - largest))
+    pickands = pickands_from_nu(result["nu"], result["lam"])
+    result = result.assign(w=1 - result["lam"], pickands=pickands)
     return result.reset_index(drop=True)
 
 
-def theta_from_nu(nu: Values) -> Values:
-    """Return the extremal coefficient that goes with an F-madogram."""
-    return (1 + 2 * nu) / (1 - 2 * nu)
-
-
-def _half_mean_gaps(first: Array, second: Array) -> Array:
+def _f_madograms(first: Array, second: Array) -> Array:
     """Return ½ mean |first[i] − second[j]| for i < j, over the times that the two share."""
     from scipy.spatial.distance import cdist
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import BATCH_VALUES, Array, Seed, Values, chunks
+from evtlearn._core.arrays import BATCH_VALUES, Array, Data, Seed, Values, chunks
 from evtlearn._core.checks import check_count, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn._core.limits import check_size
@@ -58,9 +58,21 @@ class PairwiseDependence(Tabular):
     ) -> pd.DataFrame:
         """Average the pairs in bins of distance, with intervals.
 
-        `bins` is a number of bins of equal counts, or their edges. The bootstrap resamples times
-        for all sites together, since pairs that share a site or a storm are far from independent.
-        Its other arguments are as for `Measure`, but it keeps the original ranks.
+        The bootstrap resamples times for all sites together, since pairs that share a site or a
+        storm are far from independent. It keeps the original ranks.
+
+        Parameters
+        ----------
+        bins : int or edges
+            A number of bins with equal counts, or their edges.
+        level, n_boot, block, rng, progress : optional
+            The bootstrap interval; see `Measure`.
+
+        Returns
+        -------
+        DataFrame
+            A row a bin: the mean ``distance`` and ``estimate``, the number of ``pairs``, and, if
+            `n_boot` is above 1, ``lower`` and ``upper``.
         """
         check_fraction("level", level)
         check_count("n_boot", n_boot, least=0)
@@ -80,11 +92,37 @@ class PairwiseDependence(Tabular):
         return table
 
     def plot_data(self, bins: Values = 8, *, n_boot: int = 200) -> pd.DataFrame:
-        """Return the curve and band that `plot` draws, by distance. Its dots are `pairs`."""
+        """Return the curve and band that `plot` draws, by distance. Its dots are `pairs`.
+
+        Parameters
+        ----------
+        bins, n_boot : optional
+            As for `binned`.
+
+        Returns
+        -------
+        DataFrame
+            The table of `binned`, indexed by distance.
+        """
         return self.binned(bins, n_boot=n_boot).set_index("distance")
 
     def plot(self, ax: Any = None, bins: Values = 8, *, n_boot: int = 200, **style: Any) -> Any:
-        """Draw the pairs, and their `binned` means with a band, and return the axes."""
+        """Draw the pairs, and their `binned` means with a band, and return the axes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+        bins, n_boot : optional
+            As for `binned`.
+        **style
+            Passed to Matplotlib's ``plot`` for the curve.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         ax, style = axes(ax), {"color": COLOURS["blue"]} | style
         pair_dots(ax, self.pairs["distance"], self.pairs["estimate"], style["color"], alpha=0.3)
         estimate_plot(self.plot_data(bins, n_boot=n_boot), ax, **style)
@@ -134,7 +172,7 @@ class _Eta:
         return np.vecdot(counted, excess) / np.vecdot(counted, excess > 0)
 
 
-def pairwise_chi(data: Values, coords: Values, u: float = 0.95) -> PairwiseDependence:
+def pairwise_chi(data: Data, coords: Data, u: float = 0.95) -> PairwiseDependence:
     r"""Estimate χ(u), as `chi` does, for every pair of sites.
 
     .. math:: \chi(u) = P(U_i > u, U_j > u)/P(U_i > u)
@@ -148,6 +186,18 @@ def pairwise_chi(data: Values, coords: Values, u: float = 0.95) -> PairwiseDepen
         A row a time, and a column a site.
     coords : DataFrame
         As for `distances`, indexed by the columns' names. It may hold other sites too.
+    u : float
+        The probability level, between 0 and 1.
+
+    Returns
+    -------
+    PairwiseDependence
+        The estimate of each pair, which it can average by distance and draw.
+
+    See Also
+    --------
+    pairwise_eta : The strength of dependence that fades in the limit.
+    chi : The same for one pair.
 
     Examples
     --------
@@ -171,9 +221,28 @@ def pairwise_chi(data: Values, coords: Values, u: float = 0.95) -> PairwiseDepen
 
 
 def pairwise_eta(
-    data: Values, coords: Values, u: float = 0.95, *, progress: bool = True
+    data: Data, coords: Data, u: float = 0.95, *, progress: bool = True
 ) -> PairwiseDependence:
-    """Estimate η by Hill's method, as `eta` does, for every pair. See `pairwise_chi`.
+    """Estimate η by Hill's method, as `eta` does, for every pair of sites.
+
+    Parameters
+    ----------
+    data, coords : DataFrame
+        As for `pairwise_chi`.
+    u : float
+        The largest share 1 − u of the smaller value of each pair is used.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    PairwiseDependence
+        The estimate of each pair, which it can average by distance and draw.
+
+    See Also
+    --------
+    pairwise_chi : The chance that two sites are extreme together.
+    eta : The same for one pair.
 
     Examples
     --------
@@ -204,7 +273,7 @@ def pairwise_eta(
     return PairwiseDependence(f"η at u = {u:g}", pairs, statistic, timeline)
 
 
-def _prepared(data: Values, coords: Values, u: float) -> tuple[pd.DataFrame, Array, Timeline]:
+def _prepared(data: Data, coords: Data, u: float) -> tuple[pd.DataFrame, Array, Timeline]:
     """Return the pairs with their overlaps, the ranks in time order, and the timeline."""
     check_fraction("u", u)
     if np.ndim(u):
