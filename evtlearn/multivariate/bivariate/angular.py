@@ -1,8 +1,11 @@
-"""Fit a dependence family to the angles of the largest points."""
+"""The point-process likelihood of the largest points (Coles 2001, section 8.3.2).
+
+`loglik` is the textbook's. `AngularModel.angle_loglik` does the same sum for many parameters and
+samples at once, on the angles that `margins.ranks.LargeAngles` extracts.
+"""
 
 import warnings
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,11 +15,20 @@ from evtlearn.errors import DataError, EVTWarning, FitError
 from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.bivariate.angular_model import AngularModel
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
-from evtlearn.multivariate.families import family_named
-from evtlearn.multivariate.higher.simplex_fit import fit_simplex
-from evtlearn.multivariate.margins.ranks import ranked_sample
+from evtlearn.multivariate.families import Family, family_named
+from evtlearn.multivariate.higher.simplex_fit import SimplexFit, fit_simplex
+from evtlearn.multivariate.margins.ranks import LargeAngles, ranked_sample
 from evtlearn.univariate.peaks.gpd import fit_gpd
 from evtlearn.univariate.results.threshold_fit import ThresholdFit
+
+
+def loglik(x: Array, y: Array, r0: float, family: Family) -> float:
+    """Return Σ log h(w) over the unit Fréchet points with radius r = x + y above r₀.
+
+    The angle is w = x/r. H has mass 2 here, so h is twice the density that Coles writes.
+    """
+    r = x + y
+    return np.log(family.angular_density((x / r)[r > r0])).sum()
 
 
 def fit_angular(
@@ -26,7 +38,7 @@ def fit_angular(
     *,
     margins: str = "ranks",
     edge: float | None = None,
-) -> Any:
+) -> JointFit | SimplexFit:
     r"""Fit a family by the point-process likelihood of the points with a large radius.
 
     On the unit Fréchet scale, points with r = x + y above −1/log(quantile) are taken to be a
@@ -67,13 +79,14 @@ def fit_angular(
     check_fraction("quantile", quantile)
     check_choice("margins", margins, ("ranks", "frechet"))
     table = as_frame(frame)
-    sample, radius = ranked_sample(table, block=1), -1 / np.log(quantile)
+    sample = ranked_sample(table, block=1)
+    large = LargeAngles(sample, -1 / np.log(quantile), by_ranks=margins == "ranks")
     if margins == "frechet" and sample.values.min() <= 0:
         raise DataError("Unit Fréchet values are positive: use margins='ranks' for raw data.")
     if table.shape[1] > 2:
         if edge:
             raise DataError("edge= is for two variables only.")
-        return fit_simplex(sample, tuple(table), model, margins == "ranks", radius)
+        return fit_simplex(large, tuple(table), model)
     family = family_named(model)
     if family.name == "independent":
         raise DataError(
@@ -86,18 +99,16 @@ def fit_angular(
         family=family,
         frame=table[complete_rows(table)],
         dependence_at=0,
-        sample=sample,
-        by_ranks=margins == "ranks",
-        radius=radius,
+        large=large,
         edge=edge,
         tails=_fit_tails(sample.values, quantile) if margins == "ranks" else (),
     )
     if angular.nobs < 10:
         raise FitError(f"Too few points beyond the radius: {angular.nobs}. Lower the quantile.")
-    loglik = partial(angular.angle_loglik, angular.angles[None])
+    objective = partial(angular.angle_loglik, angular.angles[None])
     start = np.zeros(len(angular.names))
-    theta, warned = angular.search(loglik, start, angular.dependence_box, angular.nobs)
-    value = float(loglik(theta[None, None], np.zeros(1, int))[0, 0])
+    theta, warned = angular.search(objective, start, angular.dependence_box, angular.nobs)
+    value = float(objective(theta[None, None], np.zeros(1, int))[0, 0])
     theta = np.concatenate([theta, *(tail._theta for tail in angular.tails)])
     notes = tuple(warned + missing_note(sample.missing))
     return JointFit(angular, theta, value, "mle", notes, not warned)

@@ -14,9 +14,8 @@ from evtlearn.inference.numerics.differences import climb, numerical_derivatives
 from evtlearn.inference.numerics.newton import Box, Derivatives
 from evtlearn.multivariate.bivariate.joint_model import JointModel
 from evtlearn.multivariate.families.base import angular_mass, log_density
-from evtlearn.multivariate.margins.ranks import RankedSample
+from evtlearn.multivariate.margins.ranks import LargeAngles
 from evtlearn.multivariate.margins.tail_margins import TailMargins
-from evtlearn.series.timeline import block_weights
 from evtlearn.univariate.results.threshold_fit import ThresholdFit
 
 
@@ -28,18 +27,14 @@ class AngularModel(JointModel):
     likelihoods are added so that intervals carry their uncertainty.
     """
 
-    sample: RankedSample
-    by_ranks: bool
-    radius: float
+    large: LargeAngles
     edge: float
     tails: tuple[ThresholdFit, ...]
 
     @property
     def title(self) -> str:  # type: ignore[override]
         """What was fitted to what."""
-        return (
-            f"The {self.family.name} model of {self.nobs} angles, beyond radius {self.radius:.4g}"
-        )
+        return f"The {self.family.name} model of {self.large}"
 
     @property
     def names(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -54,7 +49,7 @@ class AngularModel(JointModel):
     @cached_property
     def angles(self) -> Array:
         """The first variable's share of each large point."""
-        return self._angles()
+        return self.large.observed[:, 0]
 
     @cached_property
     def dependence_box(self) -> Box:
@@ -70,7 +65,11 @@ class AngularModel(JointModel):
     @property
     def thresholds(self) -> Array:
         """Where the margins' tails begin."""
-        return np.array([tail.threshold for tail in self.tails] or [self.radius / 2] * 2)
+        return np.array([tail.threshold for tail in self.tails] or [self.large.radius / 2] * 2)
+
+    def large_angles(self, theta: Array) -> Array:
+        """Return the angles that were fitted."""
+        return self.angles
 
     def angle_loglik(self, angles: Array, theta: Array, sets: Array) -> Array:
         """Sum log h over rows of angles padded with NaN; near an end, use that end's mass."""
@@ -114,14 +113,14 @@ class AngularModel(JointModel):
 
     def minus_log_cdf(self, theta: Array, j: int, value: Array) -> Array:
         """Return −log F."""
-        if not self.by_ranks:
+        if not self.large.by_ranks:
             return 1 / np.maximum(value, 0)
         ratio, log_sigma, xi = np.moveaxis(theta[..., self._tail_part(j)], -1, 0)
         return self._margins.minus_log_cdf(j, value, (ratio, log_sigma, xi))
 
     def value_at(self, theta: Array, j: int, minus_log_cdf: Array) -> Array:
         """Return the margin's quantiles."""
-        if not self.by_ranks:
+        if not self.large.by_ranks:
             return 1 / minus_log_cdf
         return self._margins.value_at(j, minus_log_cdf, *theta[self._tail_part(j)][1:])
 
@@ -130,14 +129,11 @@ class AngularModel(JointModel):
     ) -> Array:
         """Estimate θ on angles drawn from H, or on resampled rows that are ranked afresh."""
         if parametric:
-            storms = [
-                self.family(*self.dependence(theta))._storms(k, size * self.nobs, rng)
-                for k in (0, 1)
-            ]
+            storms = [self.family_at(theta)._storms(k, size * self.nobs, rng) for k in (0, 1)]
             chosen = np.where(rng.random((size * self.nobs, 1)) < 0.5, *storms)
             angles = (chosen[:, 0] / chosen.sum(axis=1)).clip(1e-15, 1 - 1e-15).reshape(size, -1)
         else:
-            sets = [self._angles(w) for w in block_weights(self.sample.groups, size, rng)]
+            sets = [w[:, 0] for w in self.large.resampled(size, rng)]
             width = max(map(len, sets))
             angles = np.array(
                 [np.pad(w, (0, width - w.size), constant_values=np.nan) for w in sets]
@@ -164,7 +160,4 @@ class AngularModel(JointModel):
                 "units. Use a lower quantile, or fit.dependence on the Fréchet scale."
             )
         scale = np.array([tail._model.scale for tail in self.tails])
-        return TailMargins(self.sample.values, self.thresholds, scale)
-
-    def _angles(self, weights: Array | None = None) -> Array:
-        return self.sample.large_angles(self.radius, weights, by_ranks=self.by_ranks)[:, 0]
+        return TailMargins(self.large.sample.values, self.thresholds, scale)

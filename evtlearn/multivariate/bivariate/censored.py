@@ -1,4 +1,8 @@
-"""Fit a bivariate threshold model by the censored likelihood."""
+"""The censored likelihood of the bivariate threshold excess model (Coles 2001, section 8.3.1).
+
+`to_frechet` and `loglik` are the textbook's. `censored_likelihood.row_logliks` does the same sum in
+logs, for many parameters and samples at once, with one row for all the pairs below both thresholds.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,19 +19,41 @@ from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.bivariate.censored_likelihood import Pairs, row_logliks
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.bivariate.paired_model import PairedModel, separate_fits
-from evtlearn.multivariate.families import family_named
+from evtlearn.multivariate.families import Family, family_named
 from evtlearn.multivariate.margins.tail_margins import TailMargins
 from evtlearn.series.timeline import block_weights, timeline_of
 from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows, packed_excesses
+
+
+def to_frechet(x: Array, u: float, zeta: float, sigma: float, xi: float) -> tuple[Array, Array]:
+    """Return x̃ = −1/log F(x) and dx̃/dx, where 1 − F = ζ[1 + ξ(x − u)/σ]^(−1/ξ) and x ≥ u."""
+    t = 1 + xi * (np.maximum(x, u) - u) / sigma
+    cdf, pdf = 1 - zeta * t ** (-1 / xi), zeta / sigma * t ** (-1 / xi - 1)
+    z = -1 / np.log(cdf)
+    return z, z**2 * pdf / cdf
+
+
+def loglik(x: Array, y: Array, tail_x: Array, tail_y: Array, family: Family) -> float:
+    """Return Σ log ψ, where each tail is given as u, ζ, σ, ξ.
+
+    ψ is F = exp(−V), differentiated in each value that exceeds its threshold. Any other value is
+    censored at its threshold.
+    """
+    over_x, over_y = x > tail_x[0], y > tail_y[0]
+    (x, dx), (y, dy) = to_frechet(x, *tail_x), to_frechet(y, *tail_y)
+    v_x, v_y, v_xy = family.V_derivatives(x, y)
+    derivatives = [(v_x * v_y - v_xy) * dx * dy, -v_x * dx, -v_y * dy]
+    psi = np.select([over_x & over_y, over_x, over_y], derivatives, 1) * np.exp(-family.V(x, y))
+    return np.log(psi).sum()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CensoredModel(PairedModel):
     """Two GPD tails, joined by a family. `origin` holds the thresholds.
 
-    θ ends with the log of each tail's share over the observed one. The likelihood holds the shares
-    fixed, as R's evd does, and they have a normal likelihood of their own so that intervals carry
-    their uncertainty.
+    θ ends with the log of each exceedance rate ζ over the observed one. The likelihood holds the
+    rates fixed, as R's evd does, and they have a normal likelihood of their own so that intervals
+    carry their uncertainty.
 
     Attributes
     ----------
@@ -65,7 +91,7 @@ class CensoredModel(PairedModel):
 
     @cached_property
     def box(self) -> Box:  # type: ignore[override]
-        """The limits of the search, with the two shares free."""
+        """The limits of the search, with the two rates free."""
         limits = zip(self.likelihood_box, (True, -np.inf, np.inf), strict=True)
         return Box(*(np.append(own, [more, more]) for own, more in limits))
 
@@ -74,26 +100,24 @@ class CensoredModel(PairedModel):
         return TailMargins(self.frame.to_numpy(), self.origin, self.scale)
 
     @cached_property
-    def _share_information(self) -> Array:
+    def _rate_information(self) -> Array:
         exceeds = self.pairs.exact[0] * 1.0
         counts = exceeds.sum(axis=1)
         covariance = exceeds @ exceeds.T / np.outer(counts, counts) - 1 / (self.nobs + 1)
         return np.linalg.inv(covariance + 1e-9 * np.eye(2))
 
     def loglik(self, theta: Array) -> Array:
-        """Return the censored log-likelihood plus that of the shares."""
-        shares = theta[:, -2:]
-        return (
-            super().loglik(theta[:, :-2]) - np.vecdot(shares @ self._share_information, shares) / 2
-        )
+        """Return the censored log-likelihood plus that of the rates."""
+        rates = theta[:, -2:]
+        return super().loglik(theta[:, :-2]) - np.vecdot(rates @ self._rate_information, rates) / 2
 
     def derivatives(self, theta: Array) -> Derivatives:
-        """Return the censored log-likelihood plus that of the shares."""
+        """Return the censored log-likelihood plus that of the rates."""
         value, gradient, hessian = super().derivatives(theta[:, :-2])
-        pull = -theta[:, -2:] @ self._share_information
+        score = -theta[:, -2:] @ self._rate_information
         hessian = np.pad(hessian, ((0, 0), (0, 2), (0, 2)))
-        hessian[:, -2:, -2:] = -self._share_information
-        return value + np.vecdot(pull, theta[:, -2:]) / 2, np.hstack([gradient, pull]), hessian
+        hessian[:, -2:, -2:] = -self._rate_information
+        return value + np.vecdot(score, theta[:, -2:]) / 2, np.hstack([gradient, score]), hessian
 
     @cached_property
     def _rows_by_block(self) -> Array:
@@ -113,7 +137,7 @@ class CensoredModel(PairedModel):
         )
         length = counts.sum(axis=1, keepdims=True) / self.nobs
         surplus = counts @ exceeds / exceeds.sum(axis=0) - length * (1 + theta[-2:])
-        return np.hstack([counts @ (ahead - behind).T / 2e-4, surplus @ self._share_information])
+        return np.hstack([counts @ (ahead - behind).T / 2e-4, surplus @ self._rate_information])
 
     def minus_log_cdf(self, theta: Array, j: int, value: Array) -> Array:
         """Return −log F."""
@@ -135,8 +159,7 @@ class CensoredModel(PairedModel):
             return np.hstack([draws, np.log(pairs.fractions / self.pairs.fractions)])
 
     def _simulated(self, theta: Array, size: int, rng: np.random.Generator) -> Pairs:
-        frechet = self.family(*self.dependence(theta)).sample(size * self.nobs, rng)
-        values = np.column_stack([self.value_at(theta, j, 1 / frechet[:, j]) for j in (0, 1)])
+        values = self.simulate(theta, size * self.nobs, rng)
         return self._packed(((values - self.origin) / self.scale).reshape(size, -1, 2))
 
     def _resampled(self, size: int, rng: np.random.Generator) -> Pairs:
@@ -219,11 +242,11 @@ def fit_bivariate_threshold(
     joint = CensoredModel(
         family=family, frame=table, dependence_at=4, origin=limits, scale=scale, groups=groups
     )
-    theta, loglik, warned = joint.estimate(shapes.tolist(), joint.likelihood_box)
+    theta, value, warned = joint.estimate(shapes.tolist(), joint.likelihood_box)
     notes = warned + missing_note(int((~complete).sum()))
     if groups is not None:
         notes.append(f"Errors allow for dependence within {groups.max() + 1} blocks.")
-    return JointFit(joint, np.append(theta, [0, 0]), loglik, "mle", tuple(notes), not warned)
+    return JointFit(joint, np.append(theta, [0, 0]), value, "mle", tuple(notes), not warned)
 
 
 def _two_thresholds(thresholds: Values, table: pd.DataFrame) -> Array:

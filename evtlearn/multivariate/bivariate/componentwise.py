@@ -1,4 +1,8 @@
-"""Fit a bivariate extreme value distribution to pairs of block maxima."""
+"""The likelihood of componentwise block maxima (Coles 2001, section 8.2).
+
+`to_frechet` and `loglik` are the textbook's. `censored_likelihood.row_logliks` does the same sum in
+logs, for many parameters and samples at once, and also at ξ = 0.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,10 +19,23 @@ from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.bivariate.censored_likelihood import Pairs, margin_terms, row_logliks
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.bivariate.paired_model import PairedModel, separate_fits
-from evtlearn.multivariate.families import family_named
+from evtlearn.multivariate.families import Family, family_named
 from evtlearn.series.timeline import block_weights
 from evtlearn.univariate.engine.likelihood import Points, repeated
 from evtlearn.univariate.maxima.gev_many import fit_gev_rows
+
+
+def to_frechet(x: Array, mu: float, sigma: float, xi: float) -> tuple[Array, Array]:
+    """Return x̃ = [1 + ξ(x − μ)/σ]^(1/ξ), which is unit Fréchet, and dx̃/dx."""
+    z = (1 + xi * (x - mu) / sigma) ** (1 / xi)
+    return z, z ** (1 - xi) / sigma
+
+
+def loglik(x: Array, y: Array, gev_x: Array, gev_y: Array, family: Family) -> float:
+    """Return Σ log g, where g = (V_x V_y − V_xy) exp(−V) and each margin is given as μ, σ, ξ."""
+    (x, dx), (y, dy) = to_frechet(x, *gev_x), to_frechet(y, *gev_y)
+    v_x, v_y, v_xy = family.V_derivatives(x, y)
+    return np.log((v_x * v_y - v_xy) * np.exp(-family.V(x, y)) * dx * dy).sum()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,10 +83,8 @@ class ComponentwiseModel(PairedModel):
         """Estimate θ on simulated pairs with the same gaps, or on resampled blocks."""
         pairs = self.pairs.take(np.zeros(size, int))
         if parametric:
-            frechet = self.family(*self.dependence(theta)).sample(size * self.nobs, rng)
-            for j in (0, 1):
-                z = (self.value_at(theta, j, 1 / frechet[:, j]) - self.origin[j]) / self.scale[j]
-                pairs.z[:, j] = z.reshape(size, -1) * pairs.exact[:, j]
+            z = (self.simulate(theta, size * self.nobs, rng) - self.origin) / self.scale
+            pairs.z[:] = z.reshape(size, -1, 2).transpose(0, 2, 1) * pairs.exact
         else:
             pairs = pairs._replace(weights=block_weights(np.arange(self.nobs), size, rng))
         start = np.tile(theta, (size, 1))
@@ -162,9 +177,9 @@ def fit_bivariate(frame: Values, model: str = "logistic", *, method: str = "mle"
         scale=scale,
         two_step=method == "two_step",
     )
-    theta, loglik, warned = joint.estimate(shapes.tolist(), joint.search_box)
+    theta, value, warned = joint.estimate(shapes.tolist(), joint.search_box)
     notes = warned + missing_note(int(empty.sum()))
     if halves := int((~complete & ~empty).sum()):
         notes.append(f"{halves} row(s) hold one value, which informs its margin.")
     result = TwoStepFit if joint.two_step else JointFit
-    return result(joint, theta, loglik, method, tuple(notes), not warned)
+    return result(joint, theta, value, method, tuple(notes), not warned)

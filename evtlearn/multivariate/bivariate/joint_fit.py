@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from evtlearn._core.arrays import Array, Seed, Values, chunks
-from evtlearn._core.checks import as_floats, check_choice, check_count
+from evtlearn._core.checks import as_floats, check_choice
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.fit import Fit
 from evtlearn.inference.model import DerivedParameters
@@ -34,7 +34,7 @@ class JointFit(Fit[JointModel]):
     @property
     def dependence(self) -> Family:
         """The fitted family, on unit Fréchet margins."""
-        return self._model.family(*self._model.dependence(self._theta))
+        return self._model.family_at(self._theta)
 
     def chi(
         self,
@@ -94,7 +94,7 @@ class JointFit(Fit[JointModel]):
             given = {"and": 1.0, "x|y": -np.expm1(-b), "y|x": -np.expm1(-a)}[kind]
             return logit(np.minimum(both_exceed(model.family, a, b, *params) / given, 1))
 
-        table = self._chances(levels.shape[1], function, ci, level, n_boot, rng, progress)
+        table = self._probabilities(levels.shape[1], function, ci, level, n_boot, rng, progress)
         return table.set_axis(pd.MultiIndex.from_arrays(levels, names=list(model.frame)))
 
     def failure_probability(
@@ -137,18 +137,18 @@ class JointFit(Fit[JointModel]):
             ]
             return logit(np.concatenate(totals).clip(0, 1)).reshape(theta.shape[:-1]) + 0 * which
 
-        return self._chances(1, function, ci, level, n_boot, rng, progress).set_axis(["failure"])
+        return self._probabilities(1, function, ci, level, n_boot, rng, progress).set_axis(
+            ["failure"]
+        )
 
     def simulate(self, size: int, rng: Seed = None) -> pd.DataFrame:
         """Draw pairs in the data's units. Short of both thresholds they are only a guess."""
-        check_count("size", size)
-        model, frechet = self._model, self.dependence.sample(size, rng)
-        columns = [model.value_at(self._theta, j, 1 / frechet[:, j]) for j in (0, 1)]
-        return pd.DataFrame(dict(zip(model.frame, columns, strict=True)))
+        model = self._model
+        return pd.DataFrame(model.simulate(self._theta, size, rng), columns=list(model.frame))
 
     def plot_data(self, kind: str) -> pd.DataFrame:
         """Return the numbers behind ``plot(kind)``."""
-        return joint_plots.plot_data(self, kind)
+        return joint_plots.plot_data(self._model, self._theta, kind)
 
     def plot(self, kind: str = "all", ax: Any = None) -> Any:
         """Draw the fit against the data, and return the axes.
@@ -161,15 +161,17 @@ class JointFit(Fit[JointModel]):
             large angles (otherwise); and the fitted χ(u) beside the data's.
         ax : Axes, or three of them for ``"all"``
         """
-        return joint_plots.plot(self, kind, ax)
+        return joint_plots.plot(self._model, self._theta, kind, ax)
 
-    def _chances(self, count: int, function: Any, ci: str | None, *options: Any) -> pd.DataFrame:
-        quantities = DerivedParameters(count, function, expit)
+    def _probabilities(
+        self, count: int, function: Any, ci: str | None, *options: Any
+    ) -> pd.DataFrame:
+        derived = DerivedParameters(count, function, expit)
         ci = self._default_ci if ci == "auto" else ci
-        estimates = quantities.at(self._theta)
+        estimates = derived.at(self._theta)
         usable = np.flatnonzero(np.isfinite(estimates))
         if ci not in ("profile", "delta") or usable.size == count:
-            return self._intervals(quantities, ci, *options)
+            return self._intervals(derived, ci, *options)
         warn(_IMPOSSIBLE)
         table = pd.DataFrame({"estimate": expit(estimates), "lower": np.nan, "upper": np.nan})
         if usable.size:

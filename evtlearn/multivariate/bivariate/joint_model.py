@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from evtlearn._core.arrays import Array
+from evtlearn._core.arrays import Array, Seed
 from evtlearn.errors import FitError, warn
 from evtlearn.inference.default_priors import Prior
 from evtlearn.inference.model import Model
 from evtlearn.inference.numerics.differences import Loglik, climb, numerical_derivatives
 from evtlearn.inference.numerics.newton import Box, Optimum
 from evtlearn.multivariate.families import Family
+from evtlearn.multivariate.margins.ranks import LargeAngles, ranked_sample
 
 _NEAR_EDGE = 0.3  # on the scale of the search, which is a log or a logit
 _FLAT = 2.0  # a standard error on that scale which reaches over most of any parameter's range
@@ -60,6 +61,20 @@ class JointModel(Model):
         """Return the family's parameters."""
         ranges = self.family._ranges.values()
         return [r.natural(theta[..., self.dependence_at + k]) for k, r in enumerate(ranges)]
+
+    def family_at(self, theta: Array) -> Family:
+        """Return the family with the parameters in one θ."""
+        return self.family(*self.dependence(theta))
+
+    def simulate(self, theta: Array, size: int, rng: Seed) -> Array:
+        """Draw pairs in the data's units, a row each."""
+        frechet = self.family_at(theta).sample(size, rng)
+        return np.column_stack([self.value_at(theta, j, 1 / frechet[:, j]) for j in (0, 1)])
+
+    def large_angles(self, theta: Array) -> Array:
+        """Return the angles of the points beyond the radius of the lower threshold."""
+        radius = min(1 / self.minus_log_cdf(theta, j, self.thresholds[j]) for j in (0, 1))
+        return LargeAngles(ranked_sample(self.frame, block=1), float(radius)).observed[:, 0]
 
     def dependence_limits(self) -> Array:
         """Return two rows: the lower and the upper limits of the family's part of θ."""

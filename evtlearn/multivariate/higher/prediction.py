@@ -17,7 +17,8 @@ from evtlearn.inputs.labels import Labels, labels_of, with_time_index
 from evtlearn.inputs.tables import as_columns
 from evtlearn.multivariate.families import Family
 from evtlearn.multivariate.families.base import slopes
-from evtlearn.multivariate.higher import MultiAsymmetricLogistic, MultivariateFamily
+from evtlearn.multivariate.higher.asymmetric import MultiAsymmetricLogistic
+from evtlearn.multivariate.higher.base import MultivariateFamily
 from evtlearn.multivariate.margins.margin import Margin
 
 # log z about the middle of the observed values: fine there, and reaching far down the lower tail
@@ -62,8 +63,8 @@ class Prediction(Tabular):
         step = 1e-6 * np.maximum(np.abs(values), 1e-3)
         with np.errstate(invalid="ignore"):
             rise = self._log_frechet(values + step) - self._log_frechet(values - step)
-            stretch = rise / (2 * step)
-        return self._lookup(self._density, values) * np.nan_to_num(stretch, posinf=0)
+            jacobian = rise / (2 * step)
+        return self._lookup(self._density, values) * np.nan_to_num(jacobian, posinf=0)
 
     def scores(self, actual: Values, p: float = 0.95) -> pd.DataFrame:
         """Score each case against the value that came.

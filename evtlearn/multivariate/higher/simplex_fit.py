@@ -12,7 +12,7 @@ from evtlearn.inference.fit import Fit
 from evtlearn.inputs.tables import missing_note
 from evtlearn.multivariate.higher.base import MultivariateFamily
 from evtlearn.multivariate.higher.simplex_model import FORMS, SimplexModel
-from evtlearn.multivariate.margins.ranks import RankedSample
+from evtlearn.multivariate.margins.ranks import LargeAngles
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,7 +27,7 @@ class SimplexFit(Fit[SimplexModel]):
     @property
     def angles(self) -> pd.DataFrame:
         """The angles that were fitted."""
-        return pd.DataFrame(self._model.angles, columns=list(self._model.columns), copy=True)
+        return pd.DataFrame(self._model.large.observed, None, list(self._model.columns), copy=True)
 
     def plot_data(self) -> pd.DataFrame:
         """Return the fitted ``density`` on a grid of angles. The points drawn are `angles`."""
@@ -35,26 +35,26 @@ class SimplexFit(Fit[SimplexModel]):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the fitted density and the angles of three variables, and return the axes."""
-        return self.dependence.plot(ax, points=self._model.angles, labels=self._model.columns)
+        return self.dependence.plot(ax, points=self.angles.to_numpy(), labels=self._model.columns)
 
 
-def fit_simplex(
-    sample: RankedSample, columns: tuple[Any, ...], model: str, by_ranks: bool, radius: float
-) -> SimplexFit:
+def fit_simplex(large: LargeAngles, columns: tuple[Any, ...], model: str) -> SimplexFit:
     """Do the work of `fit_angular` for more than two variables."""
     check_choice("model", model, FORMS)
-    simplex = SimplexModel(model, sample, columns, by_ranks, radius)
+    simplex = SimplexModel(model, large, columns)
     if simplex.nobs < len(simplex.names) + 10:
         raise FitError(f"Too few points beyond the radius: {simplex.nobs}. Lower the quantile.")
     searched = simplex.form.searched
     starts = searched.working(searched.starts)[:, None] * np.ones(len(simplex.names))
-    optimum = simplex.search(simplex.angles, starts)
+    optimum = simplex.search(large.observed, starts)
     if not optimum.converged.any():
         raise FitError(f"The likelihood of the {model} model has no maximum: try another family.")
     best = int(np.argmax(np.where(optimum.converged, optimum.value, -np.inf)))
-    notes, regular = missing_note(sample.missing), bool(optimum.interior[best])
+    notes, regular = missing_note(large.sample.missing), bool(optimum.interior[best])
     if not regular:
-        notes.append(f"The fit ends on a boundary of the {model} family, so errors are withheld.")
+        notes.append(
+            f"The fit ends on a boundary of the {model} family, so standard errors are withheld."
+        )
         warn(notes[-1])
     return SimplexFit(
         simplex, optimum.theta[best], float(optimum.value[best]), "mle", tuple(notes), regular

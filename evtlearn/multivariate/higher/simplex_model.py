@@ -18,7 +18,7 @@ from evtlearn.multivariate.higher.base import MultivariateFamily
 from evtlearn.multivariate.higher.dirichlet import MultiDirichlet
 from evtlearn.multivariate.higher.pairwise_beta import PairwiseBeta
 from evtlearn.multivariate.higher.symmetric import MultiLogistic, MultiNegativeLogistic
-from evtlearn.multivariate.margins.ranks import RankedSample
+from evtlearn.multivariate.margins.ranks import LargeAngles
 
 
 class Form(NamedTuple):
@@ -55,10 +55,8 @@ class SimplexModel(Model):
     """A family's density at the angles of the points beyond a radius."""
 
     family_name: str
-    sample: RankedSample
+    large: LargeAngles
     columns: tuple[Any, ...]
-    by_ranks: bool
-    radius: float
 
     open_edges = False
 
@@ -70,9 +68,7 @@ class SimplexModel(Model):
     @property
     def title(self) -> str:  # type: ignore[override]
         """What was fitted to what."""
-        return (
-            f"The {self.family_name} model of {self.nobs} angles, beyond radius {self.radius:.4g}"
-        )
+        return f"The {self.family_name} model of {self.large}"
 
     @cached_property
     def names(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -82,7 +78,7 @@ class SimplexModel(Model):
     @property
     def nobs(self) -> int:  # type: ignore[override]
         """The number of large points."""
-        return len(self.angles)
+        return len(self.large.observed)
 
     @cached_property
     def box(self) -> Box:  # type: ignore[override]
@@ -92,18 +88,13 @@ class SimplexModel(Model):
             ones > 0, searched.working(searched.low) * ones, searched.working(searched.high) * ones
         )
 
-    @cached_property
-    def angles(self) -> Array:
-        """Each variable's share of each large point."""
-        return self._angles()
-
     def family(self, theta: Array) -> MultivariateFamily:
         """Return the family with these working parameters."""
         return self.form.build(self.form.searched.natural(theta), len(self.columns))
 
     def loglik(self, theta: Array) -> Array:
         """Return the log-likelihood."""
-        return self._loglik(self.angles, theta, np.zeros(len(theta)))
+        return self._loglik(self.large.observed, theta, np.zeros(len(theta)))
 
     def default_priors(self) -> list[Prior]:
         """Return the prior of the family's range, for each parameter."""
@@ -112,7 +103,7 @@ class SimplexModel(Model):
     def derivatives(self, theta: Array) -> Derivatives:
         """Return the log-likelihood, gradient and Hessian."""
         return numerical_derivatives(
-            partial(self._loglik, self.angles), theta, np.zeros(len(theta)), 1
+            partial(self._loglik, self.large.observed), theta, np.zeros(len(theta)), 1
         )
 
     def parameters(self) -> DerivedParameters:
@@ -133,13 +124,13 @@ class SimplexModel(Model):
                 self.family(theta).sample_angles(self.nobs, rng).clip(1e-300) for _ in range(size)
             ]
         else:
-            sets = [self._angles(weights) for weights in self.sample.resamples(size, rng, False)]
+            sets = self.large.resampled(size, rng)
         found = [self.search(angles, theta[None]) for angles in sets]
         return np.array([np.where(each.converged[0], each.theta[0], np.nan) for each in found])
 
     def data_key(self) -> Hashable:
         """Identify the angles."""
-        return self.angles.tobytes()
+        return self.large.observed.tobytes()
 
     def contains(self, other: Model) -> bool:
         """None of these families lies within another."""
@@ -149,6 +140,3 @@ class SimplexModel(Model):
         return np.apply_along_axis(
             lambda at: self.family(at)._log_intensity(angles).sum(), -1, theta
         )
-
-    def _angles(self, weights: Array | None = None) -> Array:
-        return self.sample.large_angles(self.radius, weights, by_ranks=self.by_ranks)

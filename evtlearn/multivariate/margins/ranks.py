@@ -1,6 +1,6 @@
-"""Ranks of a sample and of its resamples."""
+"""Ranks of a sample and of its resamples, and the angles of its large points."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,8 +9,12 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed
 from evtlearn._core.progress import track
+from evtlearn.errors import DataError
 from evtlearn.inputs.tables import complete_rows
 from evtlearn.series.timeline import Timeline, block_weights, timeline_of
+
+# What ``ci=`` may be where the only interval comes from resampling the rows
+RESAMPLED_INTERVALS = ("auto", "bootstrap", "nonparametric", None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,20 +34,6 @@ class RankedSample:
         """Return average rank/(n + 1), a row a variable, with each row counted `weights` times."""
         return np.array([tied_ranks(np.bincount(level, weights))[level] for level in self._levels])
 
-    def large_angles(
-        self, radius: float, weights: Array | None = None, *, by_ranks: bool = True
-    ) -> Array:
-        """Return each variable's share of the points whose Fréchet values sum to over `radius`.
-
-        A row is a point, repeated `weights` times. Without `by_ranks` the values are taken to be
-        unit Fréchet already.
-        """
-        z = -1 / np.log(self.uniform(weights).T) if by_ranks else self.values
-        radii = z.sum(axis=1)
-        large = radii > radius
-        copies = 1 if weights is None else weights[large].astype(int)
-        return np.repeat(z[large] / radii[large, None], copies, axis=0)
-
     def resamples(self, n_boot: int, rng: Seed, progress: bool) -> Iterator[Array]:
         """Yield how often each row is drawn in each resample."""
         generator = np.random.default_rng(rng)
@@ -55,6 +45,51 @@ class RankedSample:
         """Say what was resampled."""
         count = self.groups.max() + 1
         return "rows as independent" if count == self.groups.size else f"{count} blocks of rows"
+
+
+@dataclass(frozen=True, eq=False)
+class LargeAngles:
+    """The angles w = z/r of the points whose unit Fréchet values z sum to r > `radius`.
+
+    Without `by_ranks` the values are taken to be unit Fréchet already.
+    """
+
+    sample: RankedSample
+    radius: float
+    by_ranks: bool = True
+
+    def __str__(self) -> str:
+        return f"{len(self.observed)} angles, beyond radius {self.radius:.4g}"
+
+    @cached_property
+    def observed(self) -> Array:
+        """The sample's own angles, a row a point."""
+        return self._extract(np.ones(len(self.sample.values)))
+
+    def resampled(self, size: int, rng: np.random.Generator) -> list[Array]:
+        """Return the angles of `size` resamples, each ranked afresh."""
+        groups = self.sample.groups
+        return [self._extract(weights[groups]) for weights in block_weights(groups, size, rng)]
+
+    def _extract(self, weights: Array) -> Array:
+        z = -1 / np.log(self.sample.uniform(weights).T) if self.by_ranks else self.sample.values
+        r = z.sum(axis=1)
+        large = r > self.radius
+        return np.repeat(z[large] / r[large, None], weights[large].astype(int), axis=0)
+
+
+def tail_signs(table: pd.DataFrame, lower: bool | Iterable[Hashable]) -> Array:
+    """Return the sign that makes each column's extremes large, from the argument ``lower=``."""
+    if isinstance(lower, bool | np.bool_):
+        return np.full(table.shape[1], -1.0 if lower else 1.0)
+    if not isinstance(lower, Iterable):
+        raise DataError("lower= is a list of columns, or True for all of them.")
+    names = [lower] if isinstance(lower, str) else list(lower)
+    for name in names:
+        # As labels, True and False would pass for the columns 1 and 0.
+        if isinstance(name, bool | np.bool_) or name not in table:
+            raise DataError(f"There is no column {name!r}: the columns are {list(table)}.")
+    return np.array([-1.0 if name in names else 1.0 for name in table])
 
 
 def tied_ranks(counts: Array) -> Array:

@@ -31,7 +31,7 @@ class TailMargins:
         excess = np.maximum(value - self.thresholds[j], 0) / self.scale[j]
         share = body.fraction * np.exp(log_ratio - reduce(excess * np.exp(-log_sigma), xi))
         below = np.where(np.isneginf(value), 0.0, body._probabilities(value)[0])
-        # The body is stretched to meet the tail's share.
+        # The body is rescaled to meet the tail's share.
         return -np.log1p(-share) - np.log(
             np.where(value < self.thresholds[j], below / (1 - body.fraction), 1.0)
         )

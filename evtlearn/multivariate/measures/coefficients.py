@@ -1,19 +1,22 @@
 """χ, χ̄ and the extremal coefficient θ (Coles, Heffernan and Tawn 1999)."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 
 from evtlearn._core.arrays import Seed, Values
 from evtlearn.errors import DataError
 from evtlearn.multivariate.measures import statistics
-from evtlearn.multivariate.measures.estimate import Resampling, estimate_measure
+from evtlearn.multivariate.measures.estimate import estimate_measure, paired_sample
 from evtlearn.multivariate.measures.result import Measure
 
 
 def chi(
     x: Values,
-    y: Values,
+    y: Values = None,
     u: Values = 0.95,
     *,
+    lower: bool | Iterable[Hashable] = False,
     level: float = 0.95,
     n_boot: int = 200,
     block: int | str | None = None,
@@ -39,8 +42,8 @@ def chi(
     >>> round(evt.chi(sea["wave"], sea["surge"]).estimate, 3)
     0.34
     """
-    resampling = Resampling(level, n_boot, block, rng, progress)
-    result, sample = estimate_measure("χ(u)", statistics.chi, x, y, u, resampling)
+    sample = paired_sample(x, y, lower, block)
+    result = estimate_measure("χ(u)", statistics.chi, sample, u, level, n_boot, rng, progress)
     table = result.table
     # With no joint exceedance every resample gives 0, so take the exact binomial limit.
     trials = (1 - table.index.to_numpy()) * len(sample.values)
@@ -51,9 +54,10 @@ def chi(
 
 def chibar(
     x: Values,
-    y: Values,
+    y: Values = None,
     u: Values = 0.95,
     *,
+    lower: bool | Iterable[Hashable] = False,
     level: float = 0.95,
     n_boot: int = 200,
     block: int | str | None = None,
@@ -72,8 +76,8 @@ def chibar(
     >>> round(chibar(range(100), range(100), u=0.9).estimate, 6)
     1.0
     """
-    resampling = Resampling(level, n_boot, block, rng, progress)
-    result, _ = estimate_measure("χ̄(u)", statistics.chibar, x, y, u, resampling)
+    sample = paired_sample(x, y, lower, block)
+    result = estimate_measure("χ̄(u)", statistics.chibar, sample, u, level, n_boot, rng, progress)
     if not result.table["count"].any():
         raise DataError("The two variables never exceed this level together: lower u.")
     result.table.loc[result.table["count"] == 0, ["estimate", "stderr", "lower", "upper"]] = np.nan
@@ -82,9 +86,10 @@ def chibar(
 
 def extremal_coefficient(
     x: Values,
-    y: Values,
+    y: Values = None,
     u: Values = None,
     *,
+    lower: bool | Iterable[Hashable] = False,
     level: float = 0.95,
     n_boot: int = 200,
     block: int | str | None = None,
@@ -107,9 +112,10 @@ def extremal_coefficient(
     >>> extremal_coefficient(range(20), range(20)).estimate
     1.0
     """
-    resampling = Resampling(level, n_boot, block, rng, progress)
-    if u is None:
-        return estimate_measure(
-            "θ", statistics.madogram_coefficient, x, y, 0.0, resampling, at_levels=False
-        )[0]
-    return estimate_measure("θ(u)", statistics.coefficient, x, y, u, resampling)[0]
+    sample = paired_sample(x, y, lower, block)
+    name, statistic = "θ(u)", statistics.coefficient
+    if of_maxima := u is None:
+        name, statistic, u = "θ", statistics.madogram_coefficient, 0.0
+    return estimate_measure(
+        name, statistic, sample, u, level, n_boot, rng, progress, at_levels=not of_maxima
+    )

@@ -1,7 +1,6 @@
 """Apply a statistic of ranks to a pair of variables, and bootstrap it."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,39 +9,51 @@ from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats, check_count, check_fraction
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.intervals.bootstrap import percentiles
-from evtlearn.inputs.tables import as_pair, missing_note
-from evtlearn.multivariate.margins.ranks import RankedSample, ranked_sample, ties_straddle
+from evtlearn.inputs.tables import as_columns, as_frame, as_pair, missing_note
+from evtlearn.multivariate.margins.ranks import (
+    RankedSample,
+    ranked_sample,
+    tail_signs,
+    ties_straddle,
+)
 from evtlearn.multivariate.measures.result import Measure
 
 
-class Resampling(NamedTuple):
-    """How to get an interval. `Measure` describes the fields."""
-
-    level: float
-    n_boot: int
-    block: int | str | None
-    rng: Seed
-    progress: bool
+def paired_sample(
+    x: Values, y: Values, lower: bool | Iterable[Hashable], block: int | str | None
+) -> RankedSample:
+    """Rank two series, or with no `y` a table of two, so that the extremes of each are large."""
+    try:
+        table = as_frame(x, 2) if y is None else as_pair(x, y)
+    except DataError:
+        if y is not None and _is_table(x):
+            raise DataError(
+                "x is a table of several columns, so there can be no y. Give the arguments after "
+                "a table by name, as in chi(frame, u=0.9); or select one column for x."
+            ) from None
+        raise
+    return ranked_sample(table * tail_signs(table, lower), block)
 
 
 def estimate_measure(
     name: str,
     statistic: Callable[[Array, Array, Array], Array],
-    x: Values,
-    y: Values,
+    sample: RankedSample,
     u: Values,
-    resampling: Resampling,
+    level: float,
+    n_boot: int,
+    rng: Seed,
+    progress: bool,
     *,
     at_levels: bool = True,
-) -> tuple[Measure, RankedSample]:
+) -> Measure:
     """Apply a statistic to the sample and its resamples.
 
     Without `at_levels` the statistic uses every row, and `u` is only passed on to it.
     """
-    level, n_boot, block, rng, progress = resampling
     check_fraction("level", level)
     check_count("n_boot", n_boot, least=0)
-    sample, levels = ranked_sample(as_pair(x, y), block), np.atleast_1d(as_floats(u, "u"))
+    levels = np.atleast_1d(as_floats(u, "u"))
     if levels.ndim > 1 or not levels.size:
         raise DataError(f"Give one level or a flat list of them, not the shape {levels.shape}.")
     ranks, ones = sample.uniform(), np.ones(len(sample.values))
@@ -68,7 +79,14 @@ def estimate_measure(
         )
         notes.append(f"{100 * level:g}% intervals, resampling {sample.blocks_note}.")
     table["count"] = (np.minimum(*ranks) > levels[:, None]).sum(axis=1) if at_levels else ones.size
-    return Measure(name, table, tuple(notes), np.ndim(u) == 0), sample
+    return Measure(name, table, tuple(notes), np.ndim(u) == 0)
+
+
+def _is_table(x: Values) -> bool:
+    try:
+        return as_columns(x)[0].shape[1] > 1
+    except DataError:
+        return False
 
 
 def _warn_of_ties(ranks: Array, levels: Array) -> None:

@@ -1,6 +1,8 @@
 """The coefficient of tail dependence η (Ledford and Tawn 1996)."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,16 +14,17 @@ from evtlearn.errors import DataError
 from evtlearn.inference.comparison import HypothesisTest
 from evtlearn.inference.fit import normal_roots
 from evtlearn.multivariate.measures import statistics
-from evtlearn.multivariate.measures.estimate import Resampling, estimate_measure
+from evtlearn.multivariate.measures.estimate import estimate_measure, paired_sample
 from evtlearn.multivariate.measures.result import Measure
 
 
 def eta(
     x: Values,
-    y: Values,
+    y: Values = None,
     u: Values = 0.95,
     method: str = "hill",
     *,
+    lower: bool | Iterable[Hashable] = False,
     level: float = 0.95,
     n_boot: int = 200,
     block: int | str | None = None,
@@ -63,8 +66,8 @@ def eta(
             )
         n_boot = 0
     statistic = statistics.gpd_shape if method == "gpd" else statistics.hill
-    resampling = Resampling(level, n_boot, block, rng, progress)
-    result, sample = estimate_measure("η", statistic, x, y, u, resampling)
+    sample = paired_sample(x, y, lower, block)
+    result = estimate_measure("η", statistic, sample, u, level, n_boot, rng, progress)
     table, weights = result.table, np.ones(len(sample.values))
     tails = statistics.minimum_tails(sample.uniform(), weights, table.index.to_numpy())
     table["count"] = [tail.size for tail in tails]
@@ -76,10 +79,11 @@ def eta(
 
 def eta_test(
     x: Values,
-    y: Values,
+    y: Values = None,
     u: float = 0.95,
     *,
     method: str = "hill",
+    lower: bool | Iterable[Hashable] = False,
     level: float = 0.95,
     n_boot: int = 200,
     block: int | str | None = None,
@@ -106,10 +110,8 @@ def eta_test(
     """
     if np.ndim(u):
         raise DataError("The test is at one level: give a single u.")
-    measure = eta(
-        x, y, u, method, level=level, n_boot=n_boot, block=block, rng=rng, progress=progress
-    )
-    row = measure.table.iloc[0]
+    resampled_eta = partial(eta, n_boot=n_boot, block=block, rng=rng, progress=progress)
+    row = resampled_eta(x, y, u, method, lower=lower, level=level).table.iloc[0]
     estimate, count = min(row["estimate"], 1.0), row["count"]
     inflation = np.fmax(1.0, count * (row["stderr"] / row["estimate"]) ** 2)
     statistic = float(2 * count * (estimate - 1 - np.log(estimate)) / inflation)

@@ -1,21 +1,24 @@
 """The Pickands function of pairs of maxima (Capéraà, Fougères and Genest 1997)."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
 from evtlearn.multivariate.measures import statistics
-from evtlearn.multivariate.measures.estimate import Resampling, estimate_measure
+from evtlearn.multivariate.measures.estimate import estimate_measure, paired_sample
 from evtlearn.multivariate.measures.result import Measure
 
 
 def pickands(
     x: Values,
-    y: Values,
+    y: Values = None,
     w: Values = None,
     *,
     convex: bool = True,
+    lower: bool | Iterable[Hashable] = False,
     level: float = 0.95,
     n_boot: int = 200,
     block: int | str | None = None,
@@ -55,8 +58,10 @@ def pickands(
         bounded = statistics.pickands(ranks, weights, grid).clip(np.maximum(grid, 1 - grid), 1)
         return np.interp(wanted, *_lower_hull(grid, bounded))
 
-    resampling = Resampling(level, n_boot, block, rng, progress)
-    result, _ = estimate_measure("A(w)", statistic, x, y, w, resampling, at_levels=False)
+    sample = paired_sample(x, y, lower, block)
+    result = estimate_measure(
+        "A(w)", statistic, sample, w, level, n_boot, rng, progress, at_levels=False
+    )
     result.table.index.name = "w"
     return result
 
