@@ -40,13 +40,23 @@ def blocks(
 ) -> pd.DataFrame:
     """Tabulate every block of a record: its extreme, when it fell, and whether to trust it.
 
-    The parameters are those of `block_maxima`.
+    Parameters
+    ----------
+    series : Series
+        One record with a time index. Blocks by count also take a plain array.
+    block, months, start_month, min_coverage, lower, window : optional
+        As for `block_maxima`.
 
     Returns
     -------
     DataFrame
         A row for each block from the first to the last, empty ones included: ``value``, its
         ``time``, ``coverage`` (the share of the block that was observed) and ``kept``.
+
+    See Also
+    --------
+    block_maxima : Only the values that are kept, ready to fit.
+    running_total : The totals that ``window=`` uses.
 
     Examples
     --------
@@ -111,6 +121,11 @@ def block_maxima(
     -------
     Series
         Indexed by period, from which `fit_gev` knows how many blocks make a year.
+
+    See Also
+    --------
+    blocks : Every block, with its coverage and the time of its extreme.
+    fit_gev : Fit the maxima.
 
     References
     ----------

@@ -25,7 +25,7 @@ class Exceedances:
     eligible
         Which values can be events, if not all.
     run
-        What separates two clusters, if the rate is to be that of clusters.
+        What separates two clusters, if the events are their peaks and not every exceedance.
     by_season
         Whether observed time is measured in the season of the exceedances.
     """
@@ -59,8 +59,13 @@ class Exceedances:
         if (years := self.timeline.years) is None:
             return None
         if self.run is not None:
-            years = years * (1 + self.timeline.bridged(self.exceeds, self.run))
+            years = years * (1 + self.timeline.observed_gap_steps(self.exceeds, self.run))
         return years * self.seasonal_share if self.by_season else years
+
+    @property
+    def eligible_values(self) -> Array:
+        """The values that can be events."""
+        return self.x if self.eligible is None else self.x[self.eligible]
 
     @property
     def missing(self) -> int:
@@ -82,16 +87,20 @@ class Exceedances:
         if run is None:
             return rows
         cluster = self.timeline.clusters(self.exceeds, run)
-        order = np.lexsort((self.threshold[rows] - self.x[rows], cluster))
+        order = np.lexsort((-self.excesses(rows), cluster))
         return rows[order[np.diff(cluster, prepend=-1) > 0]]
+
+    def excesses(self, rows: Array) -> Array:
+        """Return how far some rows pass their threshold."""
+        return self.x[rows] - self.threshold[rows]
 
     def require_some(self) -> None:
         """Refuse a threshold that nothing passes."""
         if not self.exceeds.any():
             side, most = ("above", "largest") if self.sign > 0 else ("below", "smallest")
-            x = self.x if self.eligible is None else self.x[self.eligible]
+            extreme = self.sign * self.eligible_values.max()
             raise DataError(
-                f"No value lies {side} the threshold; the {most} is {self.sign * x.max():g}. "
+                f"No value lies {side} the threshold; the {most} is {extreme:g}. "
                 "Check the units, or choose a threshold such as the 95% quantile."
             )
 
@@ -103,12 +112,13 @@ def exceedances_of(
     per_year: float | None = None,
     years: float | None = None,
     where: Values = None,
+    run: int | str | None = None,
 ) -> Exceedances:
     """Check a series and its threshold, which is one number or one for each value."""
     source = observations(x)
     observed, eligible = source.observed, None
     if where is not None:
-        eligible = _as_condition(where, source)
+        eligible = as_condition(where, source)
         observed = observed & ~np.isnan(eligible)
     timeline = timeline_of(source.labels, observed, per_year, years)
     limits = one_for_each(threshold, source.labels, "the threshold", observed)
@@ -118,12 +128,11 @@ def exceedances_of(
     sign = -1.0 if lower else 1.0
     limits = sign * as_stored(limits, source.precision)
     eligible = None if eligible is None else eligible[timeline.rows] == 1
-    return Exceedances(
-        source, timeline, sign * source.values[timeline.rows], limits, sign, eligible
-    )
+    values = sign * source.values[timeline.rows]
+    return Exceedances(source, timeline, values, limits, sign, eligible, run)
 
 
-def _as_condition(where: Values, source: Observations) -> Array:
+def as_condition(where: Values, source: Observations) -> Array:
     """Read ``where=`` as ones and zeros, with NaN at the times when it is unknown."""
     flags = one_for_each(where, source.labels, "where=", source.observed)
     if not flags.ndim or not np.isin(flags[~np.isnan(flags)], (0, 1)).all():
@@ -145,7 +154,7 @@ def as_stored(threshold: Values, dtype: object) -> Array:
 
 
 def decluster(
-    x: Values, threshold: Values, run: int | str = 1, *, lower: bool = False
+    x: Values, threshold: Values, run: int | str = 1, *, lower: bool = False, where: Values = None
 ) -> pd.DataFrame:
     """Group the exceedances of a threshold into clusters, by the runs rule.
 
@@ -160,12 +169,19 @@ def decluster(
         span such as ``"3D"``. A gap in the record counts as the time that it lasted.
     lower : bool
         Look below the threshold.
+    where : booleans, optional
+        Only these values can be exceedances, as for `fit_gpd`.
 
     Returns
     -------
     DataFrame
         A row a cluster: its ``start`` and ``end``, the ``time`` and value (``peak``) of its
         largest excess, and its ``size`` in exceedances.
+
+    See Also
+    --------
+    extremal_index : Measure how strongly the extremes cluster.
+    fit_gpd : With ``run=``, fit the peaks of these clusters.
 
     References
     ----------
@@ -179,7 +195,7 @@ def decluster(
     0            1    4     2   7.0     3
     1            7    7     7   9.0     1
     """
-    data = exceedances_of(x, threshold, lower)
+    data = exceedances_of(x, threshold, lower, where=where)
     data.require_some()
     rows, peaks = np.flatnonzero(data.exceeds), data.peaks(run)
     size = np.bincount(data.timeline.clusters(data.exceeds, run))

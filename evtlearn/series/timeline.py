@@ -83,7 +83,7 @@ class Timeline:
             )
         return np.append(0, np.cumsum(apart))[: where.size]
 
-    def bridged(self, exceeds: Array, run: int | str) -> Array:
+    def observed_gap_steps(self, exceeds: Array, run: int | str) -> Array:
         """Return, for each row, the steps of any short gap after it that count as observed.
 
         A storm is missed only if it lies wholly within a gap. So of a gap of g steps, storms that

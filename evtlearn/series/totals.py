@@ -30,6 +30,11 @@ def running_total(series: Values, window: int | str) -> pd.Series:
     Series
         In time order, each total labelled by the last time in its window.
 
+    See Also
+    --------
+    block_maxima : With ``window=``, take the largest total of each block.
+    fit_gev : Fit those maxima.
+
     Examples
     --------
     >>> running_total([1, 2, 3, None, 5, 6], 2).tolist()

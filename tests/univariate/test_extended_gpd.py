@@ -4,7 +4,7 @@ from scipy import integrate, optimize, stats
 
 import evtlearn as evt
 from evtlearn.distributions.powers import Powers
-from evtlearn.univariate.peaks.extended_moments import model_moments, sample_moments
+from evtlearn.univariate.peaks.extended_gpd_moments import model_moments, sample_moments
 
 TRUTH = evt.ExtendedGPD(3, 0.2, 1.6)
 

@@ -5,7 +5,7 @@ import numpy as np
 from evtlearn._core.arrays import Array
 from evtlearn.errors import warn
 from evtlearn.spatial.grids.request import Request
-from evtlearn.univariate.engine.batch import warn_of_wild_shapes
+from evtlearn.univariate.engine.batch import warn_of_implausible_shapes
 from evtlearn.univariate.engine.cautions import UNLIKE_SEASONS, seasons_differ, warn_if_below_zero
 
 
@@ -31,6 +31,6 @@ def doubt_fits(results: Array, block: Array, covariate: Array | None, request: R
         if seasons_differ(x, request.dated).mean() > 0.05:
             warn(UNLIKE_SEASONS)
     if request.xi is None:
-        warn_of_wild_shapes(fits["xi"][fitted], fits["nobs"][fitted])
+        warn_of_implausible_shapes(fits["xi"][fitted], fits["nobs"][fitted])
     if ((levels := results[:, len(request.names) :][:, : request.variates.size]) < 0).any():
         warn_if_below_zero(levels, np.reshape(np.fmin.reduce(block, axis=-1) >= 0, (-1, 1)))

@@ -1,6 +1,7 @@
 """Fit many series at once: screen them, standardise them, and solve a few rows at a time."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +16,20 @@ from evtlearn._core.checks import (
 from evtlearn._core.progress import track
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.batches import Batch
-from evtlearn.univariate.engine.cautions import wild_shape
+from evtlearn.univariate.engine.cautions import implausible_shape
 from evtlearn.univariate.engine.designs import make_designs
 from evtlearn.univariate.engine.likelihood import MU, Layout, Points, loglik
 from evtlearn.univariate.engine.solver import solve
 from evtlearn.univariate.engine.status import Status, fewest_values
 
-# (chunk of rows, which rows they are) -> μ σ ξ, log-likelihood, status, values used
-ChunkFitter = Callable[[Array, slice], tuple[Array, Array, Array, Array]]
+
+class RowFits(NamedTuple):
+    """For each series: μ σ ξ, the log-likelihood, a `Status`, and the number of values used."""
+
+    estimates: Array
+    loglik: Array
+    status: Array
+    nobs: Array
 
 
 def per_year_of_each(per_year: Values, batch: Batch) -> Array:
@@ -32,27 +39,31 @@ def per_year_of_each(per_year: Values, batch: Batch) -> Array:
     return numbers.copy()
 
 
-def warn_of_wild_shapes(xi: Array, count: Array) -> None:
+def warn_of_implausible_shapes(xi: Array, count: Array) -> None:
     """Warn if more series have an unbelievable shape than chance would give."""
-    if (wild := wild_shape(xi, count)).mean() > 0.1:
+    if (doubted := implausible_shape(xi, count)).mean() > 0.1:
         warn(
-            f"{wild.sum()} of {wild.size} series have a shape of about 1 or more, so their rare "
+            f"{doubted.sum()} of {doubted.size} series have a shape of about 1 or more, so their rare "
             "levels are huge and hardly to be believed. Look for outliers or mixed units, and "
             "compare with xi=0."
         )
 
 
-def fit_in_chunks(table: Array, fitter: ChunkFitter, progress: bool) -> tuple[Array, ...]:
+def fit_in_chunks(
+    table: Array, fitter: Callable[[Array, slice], RowFits], progress: bool
+) -> RowFits:
     """Fit a few rows at a time, so that memory does not grow with their number."""
     count, width = table.shape
-    results = (np.empty((count, 3)), np.empty(count), np.empty(count, "i1"), np.empty(count, "i4"))
+    results = RowFits(
+        np.empty((count, 3)), np.empty(count), np.empty(count, "i1"), np.empty(count, "i4")
+    )
     coded = 0
     for part in track(chunks(count, width, 20 * CHUNK_VALUES), "fitting", progress):
         x = as_floats(table[part])
         coded += len(rows_with_codes(x))
         for result, values in zip(results, fitter(x, part), strict=True):
             result[part] = values
-    if count > width and (results[2] == Status.TOO_FEW).all() and width < 5:
+    if count > width and (results.status == Status.TOO_FEW).all() and width < 5:
         warn(
             f"Each row has only {width} values. If the series are the columns, pass the transpose."
         )
@@ -78,7 +89,7 @@ def estimate_rows(
     xi: float | None,
     start: Callable[[Array], tuple[Array, Array, Array]],
     lmoments: Callable[[Array], Array] | None,
-) -> tuple[Array, Array, Array, Array]:
+) -> RowFits:
     """Standardise each row by its `start`, and fit it by `lmoments` if given, else by likelihood.
 
     A layout with no free μ means that the rows are excesses.
@@ -87,7 +98,7 @@ def estimate_rows(
     estimates, logliks = np.full((len(x), 3), np.nan), np.full(len(x), np.nan)
     usable = status == Status.OK
     if not usable.any():
-        return estimates, logliks, status, count
+        return RowFits(estimates, logliks, status, count)
     x = x if usable.all() else x[usable]
 
     origin, scale, shape = start(x)
@@ -112,7 +123,7 @@ def estimate_rows(
     mu, log_sigma, shape = theta.T
     estimates[usable] = np.column_stack([origin + scale * mu, scale * np.exp(log_sigma), shape])
     logliks[usable] = np.where(np.isnan(mu), np.nan, value - count[usable] * np.log(scale))
-    return estimates, logliks, status, count
+    return RowFits(estimates, logliks, status, count)
 
 
 def screen(x: Array, nparams: int) -> tuple[Array, Array]:

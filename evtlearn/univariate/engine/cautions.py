@@ -39,7 +39,7 @@ def of_shape(model: TailModel, theta: Array) -> list[str]:
     if not model.layout.free[XI] or not model.has_tail_index:
         return []
     xi = float(np.median(model.layout.parameters(theta)[XI]))
-    if not wild_shape(xi, model.nobs):
+    if not implausible_shape(xi, model.nobs):
         return []
     return [
         f"The shape is {xi:.2f}, a heavier tail than nearly any in nature, so rare levels are "
@@ -48,7 +48,7 @@ def of_shape(model: TailModel, theta: Array) -> list[str]:
     ]
 
 
-def wild_shape(xi: Array | float, count: Array | int) -> Array:
+def implausible_shape(xi: Array | float, count: Array | int) -> Array:
     """Flag the shapes that are too large to believe. A long sample can show a shape of 1."""
     limit = np.where(
         count < 25, 0.95, np.where(count < 100, 0.8, 1 + 6 / np.sqrt(np.maximum(count, 1)))
@@ -82,14 +82,14 @@ def of_threshold(data: Exceedances) -> list[str]:
     whole = timeline.record is not None or (timeline.given_per_year or 0) >= 50
     if listed or not whole:
         return []
-    if share == 1 and timeline.record is not None and not timeline.record.regular:
+    if timeline.record is not None and not timeline.record.regular:
         return []  # Without a rate there are no return levels, and a given one is checked.
     if share == 1:
         return [
             f"{opening}. If they are only the peaks of a record, pass years=, its length, or the "
             "rate of events will be wrong. If they are all of it, use a more extreme threshold."
         ]
-    if timeline.record is not None and timeline.record.regular:
+    if timeline.record is not None:
         return [f"{opening}, so the bulk of the data decides the tail. Use a more extreme one."]
     return []
 

@@ -194,17 +194,19 @@ def feasible(points: Points, layout: Layout, start: Array) -> Array:
     if np.ndim(points.events):
         z = np.where(points.counted, z, 0.0)
     # Each point needs 1 + ξz > 0.05, and for ξ near 0 a z that is not far down the lower tail.
-    strain = np.maximum(-xi * z / 0.95, -z / 6).max(axis=1)
-    if (strain <= 1).all():
+    inflation = np.maximum(-xi * z / 0.95, -z / 6).max(axis=1)
+    if (inflation <= 1).all():
         return start
-    strain = np.maximum(strain, 1.0)[:, None]
+    inflation = np.maximum(inflation, 1.0)[:, None]
     if layout.free[LOG_SIGMA]:
-        return start + np.log(strain) * layout.levels[LOG_SIGMA]
+        return start + np.log(inflation) * layout.levels[LOG_SIGMA]
     if layout.free[XI]:
-        return start + np.where(strain > 1, 1e-3 / strain - 1, 0) * start * (layout.levels[XI] != 0)
+        return start + np.where(inflation > 1, 1e-3 / inflation - 1, 0) * start * (
+            layout.levels[XI] != 0
+        )
     if layout.free[MU]:
         worst = np.where(xi[:, 0] < 0, z.max(axis=1), z.min(axis=1))[:, None]
-        shift = worst * (1 - 1 / strain) * np.exp(log_sigma[:, :1])
+        shift = worst * (1 - 1 / inflation) * np.exp(log_sigma[:, :1])
         return start + shift * layout.levels[MU]
     return start
 

@@ -81,10 +81,10 @@ class NumericalModel(TailModel):
     def widened(self, points: Points, start: Array) -> Array:
         """Raise σ until every point lies well inside the support, 1 + ξz > 0."""
         mu, log_sigma, xi = self.layout.parameters(start)
-        strain = (-xi * (points.x - mu) * np.exp(-log_sigma)).max(axis=1, keepdims=True) / 0.9
+        inflation = (-xi * (points.x - mu) * np.exp(-log_sigma)).max(axis=1, keepdims=True) / 0.9
         start, size = start.copy(), self.layout.levels.shape[1]
         if self.layout.free[LOG_SIGMA]:
-            start[:, :size] += np.log(np.maximum(strain, 1)) * self.layout.levels[LOG_SIGMA]
+            start[:, :size] += np.log(np.maximum(inflation, 1)) * self.layout.levels[LOG_SIGMA]
         return start
 
     def _total(self, points: Points, theta: Array, sets: Array) -> Array:

@@ -14,6 +14,7 @@ from evtlearn._core.rounding import NEAR, Lattice, distinct, lattice_through, ro
 from evtlearn.errors import DataError, warn
 from evtlearn.univariate.engine.likelihood import XI
 from evtlearn.univariate.engine.lmoments import gev_start
+from evtlearn.univariate.engine.status import warned
 from evtlearn.univariate.engine.tail_model import TailModel
 from evtlearn.univariate.engine.threshold_model import ThresholdModel
 
@@ -102,12 +103,12 @@ def allow_for_rounding(model: M, resolution: float | None) -> tuple[M, list[str]
         # A fixed shape can make the model's scale unlike that of the data.
         step = misleading_step(x, scale=model.scale if model.fixed[XI] is None else None)
     if resolution is None:
-        return model, [] if step is None else [_warned(_advice(step, model))]
+        return model, [] if step is None else warned(_advice(step, model))
 
     resolution = _checked(resolution, model.method)
     lattice, notes = _lattice(x, resolution)
     if step is not None and step > 1.5 * resolution:
-        notes.append(_warned(_advice(step, model)))
+        notes += warned(_advice(step, model))
     notes.append(
         f"Each value stands for an interval of width {resolution:g}, so the log-likelihood is of "
         "probabilities and not of densities."
@@ -116,11 +117,6 @@ def allow_for_rounding(model: M, resolution: float | None) -> tuple[M, list[str]
     if isinstance(model, ThresholdModel) and lattice is not None:
         return _at_boundary(model, lattice, notes)  # type: ignore[return-value]
     return model, notes
-
-
-def _warned(message: str) -> str:
-    warn(message)
-    return message
 
 
 def _advice(step: float, model: TailModel) -> str:
@@ -162,7 +158,7 @@ def _lattice(x: Array, step: float) -> tuple[Lattice | None, list[str]]:
     remedy = f"Check its units, or {remedy}, or round all the values to that step first."
     if strays > 0.2 * x.size:
         raise DataError(f"{problem}. {remedy}")
-    return lattice, [_warned(f"{problem}, and were rounded to them. {remedy}")]
+    return lattice, warned(f"{problem}, and were rounded to them. {remedy}")
 
 
 def _doubt_nearby_step(x: Array, lattice: Lattice) -> list[str]:
@@ -171,12 +167,10 @@ def _doubt_nearby_step(x: Array, lattice: Lattice) -> list[str]:
     found = None if exact else rounding_step(x)
     if found is None or not 0.01 < abs(found / lattice.step - 1) < 0.3:
         return []
-    return [
-        _warned(
-            f"The values lie on steps of {found:.6g}, and only near those of resolution="
-            f"{lattice.step:g}, which biases the fit. Pass resolution={found:.6g}."
-        )
-    ]
+    return warned(
+        f"The values lie on steps of {found:.6g}, and only near those of resolution="
+        f"{lattice.step:g}, which biases the fit. Pass resolution={found:.6g}."
+    )
 
 
 def warn_of_rounded_rows(table: Array, thresholds: Array | None, lower: bool) -> None:
@@ -209,9 +203,8 @@ def _at_boundary(
     if np.abs(shifts).max() > 1e-3 * lattice.step:
         old, new = model.sign * data.threshold[0], model.sign * boundary[0]
         where = f"from {old:g} to {new:g}," if model.constant_threshold else "in each row to"
-        notes = [
-            *notes,
+        notes.append(
             f"The threshold was moved {where} the rounding boundary between the values that "
-            "exceed it and those that do not.",
-        ]
+            "exceed it and those that do not."
+        )
     return moved, notes

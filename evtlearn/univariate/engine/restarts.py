@@ -43,16 +43,16 @@ def restart(points: Points, layout: Layout, start: Array) -> Optimum:
     held = Layout((*layout.free[:XI], False), layout.bases)
     if layout.stationary and all(layout.free) and not points.width:
         anchored = _Anchored(points, theta)
-        optimum = _hold_and_release(anchored.objective, anchored.start, held.box, layout)
+        optimum = _profile_search(anchored.objective, anchored.start, held.box, layout)
         optimum = optimum._replace(theta=anchored.usual(optimum.theta))
     else:
         theta = feasible(points, held, theta)
-        optimum = _hold_and_release(objective_of(points, layout), theta, held.box, layout)
+        optimum = _profile_search(objective_of(points, layout), theta, held.box, layout)
     best = best_of(optimum, series, count, optimum.interior)
     return Optimum(optimum.theta[best], optimum.value[best], best >= 0, best < 0)
 
 
-def _hold_and_release(objective: Objective, start: Array, held: Box, layout: Layout) -> Optimum:
+def _profile_search(objective: Objective, start: Array, held: Box, layout: Layout) -> Optimum:
     optimum = maximise(objective, start, held, max_iter=60)
     rows, box = np.arange(len(start)), layout.box
     if layout.bases[XI] is None:

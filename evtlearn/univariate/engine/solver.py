@@ -18,7 +18,7 @@ from evtlearn.univariate.engine.likelihood import (
 from evtlearn.univariate.engine.restarts import SHAPES, restart
 from evtlearn.univariate.engine.status import Status
 
-# In a small sample, a peak with a standard error of ξ above this may have a rival.
+# In a small sample, a peak with a standard error of ξ above this may not be the only one.
 # benchmarks/reliability.py checks the rule against a slow reference.
 _FLAT_PEAK = 0.3
 _FEW_EVENTS = 40
@@ -44,7 +44,7 @@ def solve(points: Points, layout: Layout, start: Array) -> Solution:
     optimum = maximise(objective, feasible(points, layout, start), layout.box, max_iter=60)
     theta, value, found = optimum.theta, optimum.value, optimum.interior
     if layout.free[XI]:
-        doubtful = (~found | _may_have_rival(points, layout, theta)).nonzero()[0]
+        doubtful = (~found | _may_be_multimodal(points, layout, theta)).nonzero()[0]
         for part in chunks(doubtful.size, SHAPES.size * points.x.shape[1], 40 * CHUNK_VALUES):
             rows = doubtful[part]
             other = restart(points.take(rows), layout, start[rows])
@@ -57,29 +57,31 @@ def solve(points: Points, layout: Layout, start: Array) -> Solution:
 
     if points.width:
         found = found & _identified(points, layout, theta)
-    status = np.where(_edge_loglik(points, layout) > value, Status.LOCAL, Status.OK)
+    status = np.where(_boundary_loglik(points, layout) > value, Status.LOCAL, Status.OK)
     status[layout.parameters(theta)[XI].min(axis=1) <= -0.5] = Status.NONREGULAR
     status[~found] = Status.NO_MAXIMUM
     return Solution(theta, value, status)
 
 
-def _may_have_rival(points: Points, layout: Layout, theta: Array) -> Array:
-    doubtful, small = np.zeros(len(theta), bool), np.less_equal(points.total_events, _FEW_EVENTS)
-    if layout.stationary and small.any():
-        with np.errstate(all="ignore"):
-            hessian = loglik_derivatives(points, layout, theta)[2]
-            free = layout.box.free
-            information = -hessian[:, free][:, :, free]
-            variance = np.linalg.det(information[:, :-1, :-1]) / np.linalg.det(information)
-        doubtful = small & ~(variance < _FLAT_PEAK**2)
-    return doubtful
+def _may_be_multimodal(points: Points, layout: Layout, theta: Array) -> Array:
+    small = np.less_equal(points.total_events, _FEW_EVENTS)
+    if not layout.stationary or not small.any():
+        return np.zeros(len(theta), bool)
+    with np.errstate(all="ignore"):
+        information = _information(points, layout, theta)
+        variance = np.linalg.det(information[:, :-1, :-1]) / np.linalg.det(information)
+    return small & ~(variance < _FLAT_PEAK**2)
+
+
+def _information(points: Points, layout: Layout, theta: Array) -> Array:
+    """Return the observed information of the free parameters."""
+    return -loglik_derivatives(points, layout, theta)[2][:, layout.box.free][:, :, layout.box.free]
 
 
 def _identified(points: Points, layout: Layout, theta: Array) -> Array:
     """Say which peaks are strict. Many θ give the same probabilities to two or three intervals."""
-    free = layout.box.free
     with np.errstate(all="ignore"):
-        information = -loglik_derivatives(points, layout, theta)[2][:, free][:, :, free]
+        information = _information(points, layout, theta)
     information = np.where(np.isfinite(information), information, 0.0)
     strict: Array = np.linalg.eigvalsh(information).min(axis=1, initial=np.inf) > _RIDGE
     maxima = np.any(points.events * points.exposure)
@@ -90,7 +92,7 @@ def _identified(points: Points, layout: Layout, theta: Array) -> Array:
     return strict
 
 
-def _edge_loglik(points: Points, layout: Layout) -> Array | float:
+def _boundary_loglik(points: Points, layout: Layout) -> Array | float:
     """Return the supremum at ξ = −1, where the end point is the largest value; −inf if unknown."""
     excesses = not np.count_nonzero(points.exposure)
     if not layout.stationary or layout.free != (not excesses, True, True):

@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from evtlearn.errors import FitError
+from evtlearn.errors import FitError, warn
 
 
 class Status(IntEnum):
@@ -29,6 +29,13 @@ LOCAL_NOTE = (
     "The data say little about the shape: compare with method='pwm' or xi=0."
 )
 NOTES = {Status.NONREGULAR: NONREGULAR_NOTE, Status.LOCAL: LOCAL_NOTE}
+
+
+def warned(*notes: str) -> list[str]:
+    """Warn of each note, and return them for the fit to keep."""
+    for note in notes:
+        warn(note)
+    return list(notes)
 
 
 def fewest_values(nparams: int) -> int:

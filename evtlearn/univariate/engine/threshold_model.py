@@ -44,7 +44,6 @@ class ThresholdModel(TailModel):
     data: Exceedances
     events: Array
     groups: Array | None
-    declustered: bool
     threshold_column: str
     threshold_shift: float = 0.0
 
@@ -95,7 +94,7 @@ class ThresholdModel(TailModel):
 
     def titled(self, family: str) -> str:
         """Say what was fitted to what."""
-        what = "cluster peaks" if self.declustered else "values"
+        what = "values" if self.data.run is None else "cluster peaks"
         side = "above" if self.sign > 0 else "below"
         threshold = f"{self.sign * self.data.threshold[0]:g}"
         limit = threshold if self.constant_threshold else "a varying threshold"

@@ -56,17 +56,53 @@ class FloodModels(Tabular):
             return table.assign(bayes_factor=np.exp(table["log_density"] - table.iloc[0, 0]))
 
     def distribution(self, model: str, year: Values) -> LogPearsonIII:
-        """Return a model's `LogPearsonIII`, with a row of parameters a draw and a column a year."""
+        """Return a model's distribution of the annual maximum, for every posterior draw.
+
+        Parameters
+        ----------
+        model : {"stationary", "trend", "updated"}
+            Which of the three models.
+        year : float or array
+            The years to describe.
+
+        Returns
+        -------
+        LogPearsonIII
+            Its parameters have a row a draw and a column a year.
+        """
         check_choice("model", model, MODELS)
         posterior = self.stationary if model == "stationary" else self.trend
-        return _law(posterior, _clock(model, np.atleast_1d(as_floats(year, "year")), self.split))
+        return _distribution(
+            posterior, _trend_year(model, np.atleast_1d(as_floats(year, "year")), self.split)
+        )
 
-    def return_level(self, period: float, year: float, level: float = 0.95) -> pd.DataFrame:
-        """Return, by model, the level that `year` exceeds with probability 1/`period`."""
+    def return_level(
+        self, period: float, year: float, level: float = 0.95, *, ci: str | None = "auto"
+    ) -> pd.DataFrame:
+        """Estimate, by model, the level that `year` exceeds with probability 1/`period`.
+
+        Parameters
+        ----------
+        period : float
+            One return period, in years.
+        year : float
+            The year for which the level holds.
+        level : float
+            The probability of the equal-tailed credible interval.
+        ci : {"auto", "credible", None}
+            None leaves the interval out.
+
+        Returns
+        -------
+        DataFrame
+            By model: the posterior median ``estimate``, and its ``lower`` and ``upper`` limits.
+        """
+        check_choice("ci", ci, ("auto", "credible", None))
         if np.ndim(period) or np.ndim(year) or not period > 1:
             raise DataError("Give one return period of over 1 year, and one year.")
         levels = np.hstack([self.distribution(model, year).isf(1 / period) for model in MODELS])
-        return credible_table(levels, level).set_axis(pd.Index(MODELS, name="model"))
+        table = credible_table(levels, level).set_axis(pd.Index(MODELS, name="model"))
+        return table if ci else table[["estimate"]]
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         heading = f"Log-Pearson III models fitted up to {self.split:g}"
@@ -103,8 +139,18 @@ def fit_flood_models(
         The last year to fit. By default nothing is held out.
     prior : dict, optional
         Priors for ``"sigma"``, ``"skew"`` and the trend ``"mu:year"``, which is in log₁₀ a year.
-    chains, draws, warmup, rng, progress
+    chains, draws, warmup, rng, progress : optional
         As for ``fit.posterior()``.
+
+    Returns
+    -------
+    FloodModels
+        The posteriors, their ``scores`` on the later years, and their return levels.
+
+    See Also
+    --------
+    fit_pearson3 : Fit one of these models.
+    compare : Judge fits by the data that they were fitted to.
 
     References
     ----------
@@ -128,7 +174,7 @@ def fit_flood_models(
     options: Any = {"chains": chains, "draws": draws, "warmup": warmup, "progress": progress}
 
     def posterior_of(model: str, flows: pd.Series) -> TailPosterior:
-        table = {"year": _clock(model, flows.index.to_numpy(), split)}
+        table = {"year": _trend_year(model, flows.index.to_numpy(), split)}
         formula = "~ 1" if model == "stationary" else "~ year"
         fit = fit_pearson3(
             flows, log=True, data=pd.DataFrame(table, flows.index), mu=formula, per_year=1
@@ -137,8 +183,8 @@ def fit_flood_models(
         return fit.posterior(own, rng=generator, **options)
 
     def logliks(posterior: TailPosterior, model: str) -> Array:
-        law = _law(posterior, _clock(model, later.index.to_numpy(), split))
-        return law.logpdf(later.to_numpy()).sum(axis=1).reshape(chains, -1)
+        fitted = _distribution(posterior, _trend_year(model, later.index.to_numpy(), split))
+        return fitted.logpdf(later.to_numpy()).sum(axis=1).reshape(chains, -1)
 
     stationary, trend = posterior_of("stationary", early), posterior_of("trend", early)
     scores = []
@@ -168,12 +214,12 @@ def _last_fitted_year(record: pd.Series, split: Any) -> float:
     return year.item()
 
 
-def _clock(model: str, years: Array, split: float) -> Array:
+def _trend_year(model: str, years: Array, split: float) -> Array:
     """Return the year that a model's line is read at."""
     return np.minimum(years, split) if model == "updated" else years
 
 
-def _law(posterior: TailPosterior, years: Array) -> LogPearsonIII:
+def _distribution(posterior: TailPosterior, years: Array) -> LogPearsonIII:
     intercept, *slope, sigma, skew = posterior._flat.T[..., None]
     return LogPearsonIII(intercept + sum(slope) * years, sigma, skew)
 

@@ -1,18 +1,43 @@
-"""Fit the generalised extreme value distribution to block maxima."""
+"""The generalised extreme value distribution of block maxima (Coles 2001, chapter 3).
+
+`loglik` and `return_level` are the formulas as the book prints them, and tests hold `fit_gev` to
+them. The fit does the same sum quickly, and accurately as ξ → 0, in `engine.likelihood.loglik`, on
+the points that `gev_model` lays out.
+"""
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_choice
 from evtlearn.univariate.engine import status
 from evtlearn.univariate.engine.designs import count_free, make_designs, trend_removed
 from evtlearn.univariate.engine.likelihood import MU, XI
 from evtlearn.univariate.engine.lmoments import gev_start
 from evtlearn.univariate.engine.resolution import allow_for_rounding
-from evtlearn.univariate.maxima.maxima_model import MaximaModel
+from evtlearn.univariate.maxima.gev_model import MaximaModel
 from evtlearn.univariate.maxima.sample import MaximaSample, maxima_sample
 from evtlearn.univariate.results.tail_fit import TailFit
+
+
+def loglik(x: Array, mu: Array | float, sigma: Array | float, xi: float) -> float:
+    """Return the log-likelihood of maxima: Coles (2001), equation 3.7.
+
+    With covariates (chapter 6), μ and σ have a value for each maximum.
+    """
+    z = (x - mu) / sigma
+    if xi == 0:
+        return -np.sum(np.log(sigma) + z + np.exp(-z))
+    t = 1 + xi * z
+    if np.any(t <= 0):
+        return -np.inf
+    return -np.sum(np.log(sigma) + (1 + 1 / xi) * np.log(t) + t ** (-1 / xi))
+
+
+def return_level(period: float, mu: float, sigma: float, xi: float) -> float:
+    """Return the level that a block exceeds with probability 1/period: Coles, equation 3.4."""
+    y = -np.log1p(-1 / period)
+    return mu - sigma * np.log(y) if xi == 0 else mu - sigma / xi * (1 - y**-xi)
 
 
 def fit_gev(
@@ -32,6 +57,8 @@ def fit_gev(
     With :math:`t_i = 1 + \xi (x_i - \mu)/\sigma`, maximum likelihood maximises
 
     .. math:: \ell = -\sum_i [\log \sigma + (1 + 1/\xi) \log t_i + t_i^{-1/\xi}].
+
+    That is ``loglik`` in this file; ``engine.likelihood.loglik`` does the same sum quickly.
 
     Parameters
     ----------
@@ -57,6 +84,7 @@ def fit_gev(
     Returns
     -------
     TailFit
+        The estimates, which give return levels, intervals and diagnostics.
 
     Raises
     ------
@@ -64,6 +92,12 @@ def fit_gev(
         If the likelihood has no interior maximum, or the values are constant or too few.
     DataError
         If the values or arguments cannot be used.
+
+    See Also
+    --------
+    block_maxima : Take the maxima from a record.
+    fit_gpd : Use every value over a threshold.
+    fit_gev_many : Fit many series at once.
 
     References
     ----------

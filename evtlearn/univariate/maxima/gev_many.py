@@ -8,11 +8,12 @@ from evtlearn._core.arrays import Array, Values
 from evtlearn.errors import warn
 from evtlearn.inputs.batches import Batch, batch_of
 from evtlearn.univariate.engine.batch import (
+    RowFits,
     check_batch_options,
     estimate_rows,
     fit_in_chunks,
     per_year_of_each,
-    warn_of_wild_shapes,
+    warn_of_implausible_shapes,
 )
 from evtlearn.univariate.engine.cautions import UNLIKE_SEASONS, seasons_differ
 from evtlearn.univariate.engine.likelihood import stationary_layout
@@ -37,13 +38,15 @@ def fit_gev_many(
     rows : DataFrame, array, or list or dict of series
         One series a row, with NaN for missing values. In a Dataset, a DataArray, or a frame with a
         column of dates, the series lie across the times.
-    method, lower
-        As for `fit_gev`.
+    method : {"mle", "pwm"}
+        Maximum likelihood, or L-moments.
+    xi : float, optional
+        Fix the shape of every series.
+    lower : bool
+        The values are minima.
     per_year : float or array, optional
         The blocks in a year, for all series or for each. By default this is read from any dates
         that label the values, and is otherwise 1.
-    xi : float, optional
-        Fix the shape of every series.
     progress : bool
         Show a progress bar if the work lasts over two seconds.
 
@@ -51,6 +54,11 @@ def fit_gev_many(
     -------
     ManyFits
         A series that cannot be fitted gets NaN and a status; it never stops the others.
+
+    See Also
+    --------
+    fit_gev : One series, with intervals and covariates.
+    fit_gpd_many : The same for exceedances.
 
     Examples
     --------
@@ -68,30 +76,23 @@ def fit_gev_many(
     if per_year.max() > 1 and batch.dated and _seasons_differ(batch):
         warn(UNLIKE_SEASONS)
     results = fit_in_chunks(batch.table, lambda x, _: fit_gev_rows(sign * x, method, xi), progress)
-    estimates, logliks, status, nobs = results
     warn_of_rounded_rows(batch.table, None, lower)
     if xi is None:
-        warn_of_wild_shapes(estimates[:, 2], nobs)
-    title, never_negative = (
-        f"GEV fits to {len(nobs)} series",
-        np.fmin.reduce(batch.table, axis=1) >= 0,
-    )
-    return ManyFits(
-        title, batch.series.index, estimates, logliks, status, nobs, sign, per_year, never_negative
-    )
+        warn_of_implausible_shapes(results.estimates[:, 2], results.nobs)
+    title = f"GEV fits to {len(batch.table)} series"
+    never_negative = np.fmin.reduce(batch.table, axis=1) >= 0
+    return ManyFits(title, batch.series.index, *results, sign, per_year, never_negative)
 
 
 def _seasons_differ(batch: Batch) -> bool:
     """Judge by up to 100 of the series, of which a few may differ by chance."""
-    flags = []
-    for row in np.unique(np.linspace(0, len(batch.table) - 1, 100).astype(int)):
-        member = batch.member(row)
-        assert member.times is not None
-        flags.append(seasons_differ(member.values[None], member.times.months)[0])
+    rows = np.unique(np.linspace(0, len(batch.table) - 1, 100).astype(int))
+    members = map(batch.member, rows)
+    flags = [seasons_differ(m.values[None], m.times.months) for m in members if m.times]
     return bool(np.mean(flags) > 0.05)
 
 
-def fit_gev_rows(x: Array, method: str, xi: float | None) -> tuple[Array, Array, Array, Array]:
+def fit_gev_rows(x: Array, method: str, xi: float | None) -> RowFits:
     """Return μ σ ξ, the log-likelihood, the status and the number of values of each row."""
     lmoments = partial(gev_by_lmoments, fixed=(None, None, xi)) if method == "pwm" else None
     layout = stationary_layout((True, True, xi is None))

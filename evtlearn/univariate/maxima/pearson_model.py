@@ -8,14 +8,15 @@ import numpy as np
 from evtlearn._core.arrays import Array, Values
 from evtlearn.distributions import LogPearsonIII, PearsonIII, standard_pearson
 from evtlearn.distributions.base import Distribution
-from evtlearn.errors import FitError, warn
+from evtlearn.errors import FitError
 from evtlearn.inference.default_priors import Prior, normal_prior
 from evtlearn.inference.model import Model
 from evtlearn.inference.numerics.newton import Box
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.likelihood import LOG_SIGMA, MU, XI, Points
 from evtlearn.univariate.engine.numerical_model import NumericalModel
-from evtlearn.univariate.maxima.maxima_model import MaximaModel
+from evtlearn.univariate.engine.status import warned
+from evtlearn.univariate.maxima.gev_model import MaximaModel
 
 # Beyond a skew of ±2 the density is infinite at its end point, and beyond ±√2 the information is.
 _REGULAR_LIMIT = 0.5**0.5
@@ -102,11 +103,9 @@ class PearsonModel(MaximaModel, NumericalModel):
         """Warn if the sample is more skewed than the posterior can be."""
         if not self.layout.free[XI] or np.abs(self.layout.parameters(theta)[XI]).max() < 1:
             return []
-        note = (
+        return warned(
             "The sample's skew is beyond ±2, where the posterior is cut off. Take logs, or a GEV."
         )
-        warn(note)
-        return [note]
 
     def contains(self, other: Model) -> bool:
         """Say whether `other` is a special case of this model."""
@@ -149,9 +148,7 @@ class PearsonModel(MaximaModel, NumericalModel):
             value = self.distribution(theta, self._own_rows).logpdf(self.values[:, 0]).sum()
         else:
             value += self.loglik_constant
-        for note in notes:
-            warn(note)
-        return theta, float(value), notes, regular
+        return theta, float(value), warned(*notes), regular
 
     @property
     def _own_rows(self) -> CovariateRows:

@@ -1,17 +1,36 @@
-"""Fit the GEV distribution to the r largest values of each block."""
+"""The r largest values of each block (Coles 2001, section 3.5).
+
+Tests hold `fit_rlargest` to `loglik`. The fit does the same sum quickly in
+`engine.likelihood.loglik`, on the points that `gev_model` lays out. The parameters are those of
+the block maximum, so the return level is `gev.return_level`.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_count
 from evtlearn.errors import DataError
 from evtlearn.inputs.observations import ranked_observations
 from evtlearn.univariate.maxima.gev import fit_maxima
 from evtlearn.univariate.maxima.sample import maxima_sample
 from evtlearn.univariate.results.tail_fit import TailFit
+
+
+def loglik(x: Array, mu: float, sigma: float, xi: float) -> float:
+    """Return the log density of one block's values, the largest first: Coles, equation 3.15.
+
+    Blocks are independent, so the log-likelihood of a record is the sum of this over its blocks.
+    """
+    z = (x - mu) / sigma
+    if xi == 0:
+        return -np.exp(-z[-1]) - np.sum(np.log(sigma) + z)
+    t = 1 + xi * z
+    if np.any(t <= 0):
+        return -np.inf
+    return -(t[-1] ** (-1 / xi)) - np.sum(np.log(sigma) + (1 + 1 / xi) * np.log(t))
 
 
 def fit_rlargest(
@@ -32,6 +51,8 @@ def fit_rlargest(
 
     .. math:: -t_r^{-1/\xi} - \sum_{k=1}^r [\log \sigma + (1 + 1/\xi) \log t_k].
 
+    That is ``loglik`` in this file; ``engine.likelihood.loglik`` does the same sum quickly.
+
     Parameters
     ----------
     table : DataFrame or array
@@ -39,13 +60,18 @@ def fit_rlargest(
         its smallest. The values must come from separate storms.
     r : int, optional
         How many to use from each block; by default all.
-    data, mu, sigma, xi, lower, per_year
+    data, mu, sigma, xi, lower, per_year : optional
         As for `fit_gev`.
 
     Returns
     -------
     TailFit
         Its return levels and diagnostics are those of the block maximum.
+
+    See Also
+    --------
+    fit_gev : Use only the largest value of each block.
+    fit_point_process : Use every value over a threshold.
 
     References
     ----------
@@ -72,7 +98,7 @@ def fit_rlargest(
     return fit_maxima(sample, (mu, sigma, xi), "mle")
 
 
-def _require_top_values(values: Values, ordered: Values) -> None:
+def _require_top_values(values: Array, ordered: Array) -> None:
     """In a table sorted by rank, a gap before a value means that a larger event was missed."""
     complete = ~np.isnan(values).any(axis=1)
     ranked = complete.any() and np.array_equal(values[complete], ordered[complete])

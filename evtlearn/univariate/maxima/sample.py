@@ -8,12 +8,11 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_number
-from evtlearn.errors import warn
 from evtlearn.inputs.observations import Observations
 from evtlearn.inputs.tables import with_covariates
-from evtlearn.univariate.engine import cautions
+from evtlearn.univariate.engine import cautions, status
 from evtlearn.univariate.engine.designs import uses_covariates
-from evtlearn.univariate.maxima.maxima_model import MaximaModel
+from evtlearn.univariate.maxima.gev_model import MaximaModel
 from evtlearn.univariate.results.tail_fit import TailFit
 
 
@@ -25,11 +24,13 @@ class MaximaSample:
     ----------
     covariates
         A row for each block that has a value.
+    sign
+        The factor that makes extreme mean large.
     """
 
     source: Observations
     covariates: pd.DataFrame | None
-    lower: bool
+    sign: float
     per_year: float
 
     @cached_property
@@ -37,11 +38,6 @@ class MaximaSample:
         """A row for each block that has a value, the most extreme first."""
         values = self.source.values[self.source.observed]
         return values[:, None] if values.ndim == 1 else values
-
-    @property
-    def sign(self) -> float:
-        """The factor that makes extreme mean large."""
-        return -1.0 if self.lower else 1.0
 
     def model_fields(self) -> dict[str, Any]:
         """Return the fields that every model of maxima has."""
@@ -57,10 +53,7 @@ class MaximaSample:
     def fit(self, model: MaximaModel, start: Array, remarks: list[str]) -> TailFit:
         """Estimate the model, say what is doubtful, and note how its blocks make a year."""
         theta, loglik, notes, regular = model.estimate(start)
-        doubts = cautions.of_maxima(model, theta, self.source)
-        for doubt in doubts:
-            warn(doubt)
-        notes += doubts + remarks
+        notes += status.warned(*cautions.of_maxima(model, theta, self.source)) + remarks
         if model.per_year > 1:
             notes.append(f"Return periods are in years of {model.per_year:.4g} blocks.")
         elif model.per_year < 1:
@@ -80,4 +73,4 @@ def maxima_sample(
     else:
         check_number("per_year", per_year)
     covariates = None if covariates is None else covariates[source.observed]
-    return MaximaSample(source, covariates, lower, float(per_year))
+    return MaximaSample(source, covariates, -1.0 if lower else 1.0, float(per_year))

@@ -1,4 +1,9 @@
-"""The extremal index: one over the mean size of a cluster of extremes."""
+"""The extremal index θ: one over the mean size of a cluster of extremes (Coles 2001, chapter 5).
+
+Both estimators take the times between successive exceedances, and tests hold `extremal_index` to
+them. It finds the same runs with `series.timeline.Timeline.clusters`, which knows dates and gaps,
+and the intervals estimate with `_from_moments`, which does every bootstrap resample at once.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +24,18 @@ from evtlearn.series.exceedances import Exceedances, exceedances_of
 
 _FEWEST = 5
 _COLUMNS = ["estimate", "stderr", "lower", "upper", "exceedances", "clusters", "run"]
+
+
+def runs_estimate(waits: Array, run: int) -> float:
+    """Return the number of clusters over the number of exceedances: Coles (2001), section 5.3."""
+    return (1 + np.sum(waits > run)) / (1 + waits.size)
+
+
+def intervals_estimate(waits: Array) -> float:
+    """Return the intervals estimator of Ferro and Segers (2003)."""
+    if waits.max() <= 2:
+        return min(1, 2 * np.mean(waits) ** 2 / np.mean(waits**2))
+    return min(1, 2 * np.mean(waits - 1) ** 2 / np.mean((waits - 1) * (waits - 2)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,11 +71,30 @@ class ExtremalIndex(Tabular):
         return pd.DataFrame({k: np.atleast_1d(getattr(self, k)) for k in _COLUMNS}, index=index)
 
     def plot_data(self) -> pd.DataFrame:
-        """Return the numbers behind `plot`."""
+        """Return the numbers behind `plot`.
+
+        Returns
+        -------
+        DataFrame
+            A copy of `table`.
+        """
         return self.table.copy()
 
     def plot(self, ax: Any = None, **style: Any) -> Any:
-        """Draw θ and its band against the threshold, and return the axes."""
+        """Draw θ and its band against the threshold.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+        **style
+            Passed to Matplotlib for the line.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         ax = estimate_plot(self.table, ax, **{"marker": "."} | style)
         ax.set(xlabel="threshold", ylabel="extremal index θ", ylim=(0, 1.05))
         return ax
@@ -77,6 +113,7 @@ def extremal_index(
     level: float = 0.95,
     n_boot: int = 1000,
     rng: Seed = 0,
+    where: Values = None,
 ) -> ExtremalIndex:
     r"""Estimate the extremal index θ, by which clustering thins out the extremes.
 
@@ -84,6 +121,8 @@ def extremal_index(
     estimate needs no run length. From the times T between exceedances, in observed steps, it is
 
     .. math:: \min\left\{1, \frac{2 [\sum (T - 1)]^2}{(N - 1) \sum (T - 1)(T - 2)}\right\}.
+
+    They are ``runs_estimate`` and ``intervals_estimate`` in this file.
 
     Parameters
     ----------
@@ -93,10 +132,23 @@ def extremal_index(
         One threshold; one for each value; or a shorter list to scan, in which any that too few
         values exceed gets NaN.
     method : {"intervals", "runs"}
-    run, lower
-        As for `decluster`. Only the runs method uses `run`.
-    level, n_boot, rng
-        The bootstrap interval. The default seed makes it repeatable.
+        The estimator.
+    run, lower : optional
+        As for `decluster`. Only the runs method uses `run`, which may be a span such as ``"3D"``.
+    level, n_boot, rng : optional
+        The bootstrap interval's confidence level, resamples and seed, which is fixed by default.
+    where : booleans, optional
+        Only these values can be exceedances, as for `fit_gpd`.
+
+    Returns
+    -------
+    ExtremalIndex
+        The estimate with its interval; after a scan, one for each threshold.
+
+    See Also
+    --------
+    decluster : List the clusters.
+    fit_gpd : With ``extremal_index=``, count clusters in return periods.
 
     References
     ----------
@@ -120,7 +172,7 @@ def extremal_index(
             raise DataError(
                 f"The lengths differ: {x.values.size} values but {limits.size} thresholds."
             )
-        data = exceedances_of(x, 0.0, lower)
+        data = exceedances_of(x, 0.0, lower, where=where)
         _check_waits(data.at(limits.max() if not lower else limits.min()), method)
         rows = [_estimate(data.at(limit), *options) for limit in limits]
         table = pd.DataFrame(rows, index=pd.Index(limits, name="threshold"), columns=_COLUMNS)
@@ -128,7 +180,7 @@ def extremal_index(
             **dict(table.items()), threshold=limits.copy(), method=method, _lower=lower
         )
 
-    data = exceedances_of(x, threshold, lower)
+    data = exceedances_of(x, threshold, lower, where=where)
     data.require_some()
     _check_waits(data, method)
     row = dict(zip(_COLUMNS, _estimate(data, *options), strict=True))

@@ -1,16 +1,22 @@
-"""Fit the generalised Pareto distribution to the excesses over a threshold."""
+"""The generalised Pareto distribution of the excesses over a threshold (Coles 2001, chapter 4).
 
+`loglik` and `return_level` are the formulas as the book prints them, and tests hold `fit_gpd` to
+them. The fit does the same sum quickly, and accurately as ξ → 0, in `engine.likelihood.loglik`, on
+the points that `gpd_model` lays out.
+"""
+
+import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_choice
 from evtlearn.errors import DataError
 from evtlearn.univariate.engine.designs import make_designs
 from evtlearn.univariate.engine.likelihood import XI
 from evtlearn.univariate.engine.lmoments import gpd_start
 from evtlearn.univariate.engine.resolution import allow_for_rounding
-from evtlearn.univariate.peaks.excess_model import ExcessModel
 from evtlearn.univariate.peaks.extremal_index import ExtremalIndex
+from evtlearn.univariate.peaks.gpd_model import GPDModel
 from evtlearn.univariate.peaks.sample import threshold_sample
 from evtlearn.univariate.results.threshold_fit import ThresholdFit
 
@@ -18,6 +24,29 @@ _CONSTANT_RATE = (
     "The rate of exceedance is taken as constant. If it follows the covariates too, let the "
     "threshold vary or use fit_point_process."
 )
+
+
+def loglik(y: Array, sigma: Array | float, xi: float) -> float:
+    """Return the log-likelihood of the excesses y = x − u: Coles (2001), equation 4.10.
+
+    With covariates (chapter 6), σ has a value for each excess.
+    """
+    t = 1 + xi * y / sigma
+    if np.any(y < 0) or np.any(t <= 0):
+        return -np.inf
+    if xi == 0:
+        return -np.sum(np.log(sigma) + y / sigma)
+    return -np.sum(np.log(sigma) + (1 + 1 / xi) * np.log(t))
+
+
+def return_level(period: float, u: float, sigma: float, xi: float, rate: float) -> float:
+    """Return the level exceeded once in `period` years on average: Coles, equation 4.13.
+
+    `rate` is the number of exceedances in a year, so period × rate is his m ζᵤ. Multiply it by the
+    extremal index θ to count clusters (section 5.3).
+    """
+    events = period * rate
+    return u + sigma * np.log(events) if xi == 0 else u + sigma / xi * (events**xi - 1)
 
 
 def fit_gpd(
@@ -41,6 +70,8 @@ def fit_gpd(
 
     .. math:: \ell = -\sum_i [\log \sigma + (1 + 1/\xi) \log(1 + \xi y_i/\sigma)]
 
+    That is ``loglik`` in this file; ``engine.likelihood.loglik`` does the same sum quickly.
+
     Parameters
     ----------
     x : Series, array or str
@@ -55,11 +86,11 @@ def fit_gpd(
     run : int or str, optional
         Fit only the peak of each cluster, as `decluster` finds them. Return periods then count
         clusters.
-    method, data, sigma, xi, lower
+    method, data, sigma, xi, lower : optional
         As for `fit_gev`. Covariates are needed only in the rows that exceed.
     block : int or str, optional
         Allow for dependence within blocks of this many values, of a calendar period such as
-        ``"year"``, or of a span such as ``"30D"``. Standard errors are then sandwich errors,
+        ``"year"``, or of a span such as ``"30D"``. The covariance is then the sandwich,
         profile intervals are widened to match, and the bootstrap resamples whole blocks.
     extremal_index : float or ExtremalIndex, optional
         When every exceedance is fitted, multiply their rate by this, so that return periods count
@@ -77,6 +108,13 @@ def fit_gpd(
     Returns
     -------
     ThresholdFit
+        The estimates and the rate, which give return levels, intervals and diagnostics.
+
+    See Also
+    --------
+    select_threshold : Choose the threshold.
+    fit_point_process : The same model, in the parameters of the annual maximum.
+    decluster : List the clusters that ``run=`` finds.
 
     References
     ----------
@@ -106,7 +144,7 @@ def fit_gpd(
     designs = make_designs(0.0, sigma, xi, covariates, method)
     sample.require_enough(designs)
     (scale,), (shape,) = gpd_start(sample.excesses[None], designs[XI].fixed)
-    model = ExcessModel(
+    model = GPDModel(
         **sample.model_fields(),
         designs=designs,
         origin=0.0,

@@ -9,13 +9,15 @@ from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import check_positive
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.batches import Batch, batch_of
+from evtlearn.inputs.joining import one_for_each
 from evtlearn.series.exceedances import as_stored, exceedances_of
 from evtlearn.univariate.engine.batch import (
+    RowFits,
     check_batch_options,
     estimate_rows,
     fit_in_chunks,
     per_year_of_each,
-    warn_of_wild_shapes,
+    warn_of_implausible_shapes,
 )
 from evtlearn.univariate.engine.likelihood import stationary_layout
 from evtlearn.univariate.engine.lmoments import gpd_by_lmoments, gpd_start
@@ -59,18 +61,39 @@ def fit_gpd_many(
     xi: float | None = None,
     lower: bool = False,
     progress: bool = True,
+    run: int | str | None = None,
+    years: Values = None,
+    where: Values = None,
 ) -> ManyThresholdFits:
     """Fit a separate GPD to each row, to the same answer as `fit_gpd`.
 
     Parameters
     ----------
-    rows, method, xi, lower, progress
-        As for `fit_gev_many`.
+    rows : DataFrame, array, or list or dict of series
+        One series a row, as for `fit_gev_many`.
     threshold : float or array
         One for all series, or one for each. A Series is matched to a table's labels.
     per_year : float or array, optional
         Observations in a year, likewise, which return levels need unless the values are dated.
         A level that would lie short of the threshold is NaN.
+    method, xi, lower, progress : optional
+        As for `fit_gev_many`.
+    run : int or str, optional
+        Fit only the peak of each cluster, as for `fit_gpd`.
+    years : float or array, optional
+        The series list only the peaks of records this long: one length for all, or one for each.
+    where : booleans, optional
+        Only the values at these times can be events, as for `fit_gpd`. All series share it.
+
+    Returns
+    -------
+    ManyThresholdFits
+        A series that cannot be fitted gets NaN and a status.
+
+    See Also
+    --------
+    fit_gpd : One series, with intervals and covariates.
+    fit_gev_many : The same for block maxima.
 
     Examples
     --------
@@ -89,32 +112,71 @@ def fit_gpd_many(
         per_year = per_year_of_each(per_year, batch)
     sign = -1.0 if lower else 1.0
     limits = sign * np.where(batch.precisions, as_stored(limits, np.float32), limits)
-    observed = np.empty(len(table))
+    observed, events = np.empty(len(table)), None
+    if run is not None or years is not None or where is not None:
+        events, passing, exposure = _events(
+            batch, sign * limits, lower, per_year, years, where, run
+        )
 
-    def fitter(x: Array, part: slice) -> tuple[Array, Array, Array, Array]:
+    def fitter(x: Array, part: slice) -> RowFits:
         observed[part] = np.count_nonzero(~np.isnan(x), axis=1)
+        x = x if events is None else np.where(events[part], x, np.nan)
         results = fit_gpd_rows(packed_excesses(sign * x - limits[part, None]), method, xi)
-        results[0][:, 0] += limits[part]
+        results.estimates[:, 0] += limits[part]
         return results
 
-    estimates, logliks, status, nobs = fit_in_chunks(table, fitter, progress)
-    rate = None if per_year is None else per_year * nobs / np.maximum(observed, 1)
-    if batch.dated:
-        rate = _dated_rates(batch, sign * limits, lower, per_year, nobs * ~np.isnan(logliks))
+    results = fit_in_chunks(table, fitter, progress)
+    nobs, fitted = results.nobs, ~np.isnan(results.loglik)
+    passing = nobs if events is None else passing
+    if events is not None:
+        rate = None if np.isnan(exposure[fitted]).any() else nobs / exposure
+    elif batch.dated:
+        rate = _dated_rates(batch, sign * limits, lower, per_year, nobs * fitted)
+    else:
+        rate = None if per_year is None else per_year * nobs / np.maximum(observed, 1)
     many_a_year = per_year is not None and per_year.max() >= 50
-    bulk = nobs > observed / 2 if batch.dated else (nobs == observed) & (nobs > 0) & many_a_year
-    if bulk.any():
+    bulk = (
+        passing > observed / 2 if batch.dated else (passing == observed) & (nobs > 0) & many_a_year
+    )
+    if bulk.any() and years is None:
         warn(
             f"In {bulk.sum()} series most values pass the threshold. Use a more extreme one, in "
-            "the data's units; or, for peaks alone, give their number a year as per_year=."
+            "the data's units; or, for peaks alone, give the length of the record as years=."
         )
     warn_of_rounded_rows(table, sign * limits, lower)
     if xi is None:
-        warn_of_wild_shapes(estimates[:, 2], nobs)
+        warn_of_implausible_shapes(results.estimates[:, 2], nobs)
     title, never_negative = f"GPD fits to {len(table)} series", np.fmin.reduce(table, axis=1) >= 0
-    return ManyThresholdFits(
-        title, batch.series.index, estimates, logliks, status, nobs, sign, rate, never_negative
-    )
+    return ManyThresholdFits(title, batch.series.index, *results, sign, rate, never_negative)
+
+
+def _events(
+    batch: Batch,
+    limits: Array,
+    lower: bool,
+    per_year: Array | None,
+    years: Values,
+    where: Values,
+    run: int | str | None,
+) -> tuple[Array, Array, Array]:
+    """Flag each series' events as `fit_gpd` does, and count its exceedances and observed years."""
+    events = np.zeros(batch.table.shape, bool)
+    passing, exposure = np.zeros(limits.size), np.full(limits.size, np.nan)
+    years = None if years is None else batch.one_each(years, "years")
+    for row in np.flatnonzero(np.isfinite(limits)).tolist():
+        member = batch.member(row)
+        flags = one_for_each(
+            1 if where is None else where, member.labels, "where=", member.observed
+        )
+        if np.count_nonzero(member.observed & (np.nan_to_num(flags) != 0)) < 2:
+            continue  # It has too few values, which must not stop the others.
+        member.check_threshold(limits[row], lower)
+        stated, length = (None if each is None else each[row] for each in (per_year, years))
+        data = exceedances_of(member, limits[row], lower, stated, length, where, run)
+        events[row, data.timeline.rows[data.peaks(run)]] = True
+        passing[row] = data.exceeds.sum()
+        exposure[row] = np.nan if data.years is None else data.years.sum()
+    return events, passing, exposure
 
 
 def _dated_rates(
@@ -146,9 +208,7 @@ def packed_excesses(differences: Array) -> Array:
     return packed
 
 
-def fit_gpd_rows(
-    excesses: Array, method: str, xi: float | None
-) -> tuple[Array, Array, Array, Array]:
+def fit_gpd_rows(excesses: Array, method: str, xi: float | None) -> RowFits:
     """Return 0 σ ξ, the log-likelihood, the status and the number of excesses of each row."""
 
     def start(x: Array) -> tuple[Array, Array, Array]:

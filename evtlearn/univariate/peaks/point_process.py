@@ -1,11 +1,15 @@
-"""Fit the point-process model to the exceedances of a threshold."""
+"""The Poisson process of the exceedances of a threshold (Coles 2001, chapter 7).
+
+Tests hold `fit_point_process` to the formulas here. The fit does the same sum quickly in
+`engine.likelihood.loglik`, on the points that `point_process_model` lays out.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Array, Values
 from evtlearn.distributions.reduced import expand
 from evtlearn.errors import DataError, warn
 from evtlearn.univariate.engine.designs import make_designs, trend_removed, uses_covariates
@@ -16,6 +20,31 @@ from evtlearn.univariate.engine.threshold_model import NO_RATE
 from evtlearn.univariate.peaks.point_process_model import PointProcessModel
 from evtlearn.univariate.peaks.sample import ThresholdSample, threshold_sample
 from evtlearn.univariate.results.threshold_fit import ThresholdFit
+
+
+def exceedance_rate(u: Array, mu: Array | float, sigma: Array | float, xi: float) -> Array:
+    """Return Λ, the expected number of points above u in a year: Coles (2001), section 7.3."""
+    z = (u - mu) / sigma
+    return np.exp(-z) if xi == 0 else np.maximum(1 + xi * z, 0) ** (-1 / xi)
+
+
+def loglik(
+    x: Array, u: Array, years: float, mu: Array | float, sigma: Array | float, xi: float
+) -> float:
+    """Return the log-likelihood of a record that is `years` long: Coles, section 7.5.
+
+    `x` is the whole record, evenly spaced. With covariates, u, μ and σ have a value for each x.
+    """
+    z, log_sigma = ((x - mu) / sigma)[x > u], np.log(sigma * np.ones_like(x))[x > u]
+    if np.any(1 + xi * z <= 0):
+        return -np.inf
+    log_intensity = -log_sigma - (z if xi == 0 else (1 + 1 / xi) * np.log(1 + xi * z))
+    return np.sum(log_intensity) - years * np.mean(exceedance_rate(u, mu, sigma, xi))
+
+
+def return_level(period: float, mu: float, sigma: float, xi: float) -> float:
+    """Return the level at which `exceedance_rate` is 1/period."""
+    return mu + sigma * np.log(period) if xi == 0 else mu + sigma / xi * (period**xi - 1)
 
 
 def fit_point_process(
@@ -41,15 +70,33 @@ def fit_point_process(
     .. math:: \ell = -\sum_j d_j\, t_j(u_j)^{-1/\xi}
         - \sum_{x_i > u_i} [\log \sigma_i + (1 + 1/\xi) \log t_i(x_i)].
 
-    The parameters do not depend on the threshold, and covariates act on the rate and on the size
-    of the exceedances together. The arguments are those of `fit_gpd` and `fit_gev`, but
-    covariates are needed in every observed row.
+    That is ``loglik`` in this file; ``engine.likelihood.loglik`` does the same sum quickly. The
+    parameters do not depend on the threshold, and covariates act on the rate and on the size of
+    the exceedances together.
+
+    Parameters
+    ----------
+    x : Series, array or str
+        The whole record, unless `years` is given; or the name of a column of `data`.
+    threshold : float, array or str
+        One number, one for each value, or the name of a column of `data`.
+    per_year, run : optional
+        As for `fit_gpd`. Plain values need `per_year` or `years`.
+    data, mu, sigma, xi, lower : optional
+        As for `fit_gev`. Covariates are needed in every observed row.
+    block, years, where, resolution : optional
+        As for `fit_gpd`. With `years`, neither the threshold nor a parameter can vary.
 
     Returns
     -------
     ThresholdFit
         Its ``distribution()`` is that of the annual maximum. Its return levels are exceeded once
         in the period on average, as for `fit_gpd`.
+
+    See Also
+    --------
+    fit_gpd : The same model, in the parameters of the excesses.
+    quantile_threshold : A threshold that follows the covariates.
 
     References
     ----------

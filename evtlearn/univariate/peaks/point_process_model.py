@@ -21,8 +21,8 @@ from evtlearn.univariate.engine.threshold_model import ThresholdModel
 class PointProcessModel(ThresholdModel):
     """The designs have a row for every observation.
 
-    The points are the events, then one threshold for each set of observations that share their
-    covariates, threshold and block. A threshold's exposure is the years that it was watched.
+    The points are the events, then one threshold for each stratum: the observations that share
+    covariates, threshold and block. A threshold's exposure is the years observed in its stratum.
     """
 
     kind_of_data = "points"
@@ -33,8 +33,8 @@ class PointProcessModel(ThresholdModel):
         return self.titled("Point-process")
 
     @cached_property
-    def _watches(self) -> tuple[Array, Array]:
-        """One row of the data for each set of like observations, and the set of every row."""
+    def _strata(self) -> tuple[Array, Array]:
+        """One row of the data for each stratum, and the stratum of every row."""
         columns = [self.data.threshold, *(d.basis for d in self.designs if d.basis is not None)]
         key = np.column_stack(columns if self.groups is None else [*columns, self.groups])
         # Like rows differ by rounding after the basis is made orthogonal.
@@ -46,12 +46,12 @@ class PointProcessModel(ThresholdModel):
     @cached_property
     def design_rows(self) -> Array:
         """The row of each event, then of each threshold."""
-        return np.append(self.events, self._watches[0])
+        return np.append(self.events, self._strata[0])
 
     @cached_property
     def points(self) -> Points:
         """Events with no exposure, then thresholds with no event."""
-        first, member = self._watches
+        first, member = self._strata
         x = np.append(self.data.x[self.events], self.data.threshold[first])
         exposure = np.append(np.zeros(self.nobs), np.bincount(member, self.data.years))
         events = 1.0 * (np.arange(x.size) < self.nobs)
@@ -120,27 +120,29 @@ class PointProcessModel(ThresholdModel):
     @cached_property
     def _threshold_points(self) -> Array:
         """For each event, the point that holds its threshold."""
-        return self.nobs + self._watches[1][self.events]
+        return self.nobs + self._strata[1][self.events]
 
     def _draw(self, theta: Array, thresholds: Array, size: int, rng: np.random.Generator) -> Array:
         """Draw a value beyond each of the given threshold points."""
         reduced = self.reduced(theta[None], self.points)
-        mu, log_sigma, xi, floor = (
+        mu, log_sigma, xi, at_threshold = (
             np.broadcast_to(values, reduced.shape)[:, thresholds]
             for values in (*self.layout.parameters(theta[None]), reduced)
         )
-        waits = rng.standard_exponential((size, thresholds.size))
-        x = mu + np.exp(log_sigma) * expand(floor + waits, xi)
+        excesses = rng.standard_exponential((size, thresholds.size))
+        x = mu + np.exp(log_sigma) * expand(at_threshold + excesses, xi)
         return self.rounded(x, self.points.x[:, thresholds] + self.width / 2)
 
     def _refit_simulated(self, theta: Array, rng: np.random.Generator) -> Array:
         x, _, exposure = (field[0] for field in self.points[:3])
-        watches = np.arange(self.nobs, x.size)
-        expected = exposure[watches] * np.exp(-self.reduced(theta[None], self.points)[0, watches])
-        struck = np.repeat(watches, rng.poisson(expected))
-        rows = np.append(struck, watches)
-        events = 1.0 * (np.arange(rows.size) < struck.size)
-        values = np.append(self._draw(theta, struck, 1, rng), x[watches])
+        thresholds = np.arange(self.nobs, x.size)
+        expected = exposure[thresholds] * np.exp(
+            -self.reduced(theta[None], self.points)[0, thresholds]
+        )
+        exceeded = np.repeat(thresholds, rng.poisson(expected))
+        rows = np.append(exceeded, thresholds)
+        events = 1.0 * (np.arange(rows.size) < exceeded.size)
+        values = np.append(self._draw(theta, exceeded, 1, rng), x[thresholds])
         points = Points(
             values[None], events[None], ((1 - events) * exposure[rows])[None], self.width
         )

@@ -1,6 +1,6 @@
 """From a record and a threshold to the events that a threshold model fits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Values
-from evtlearn.errors import DataError, warn
+from evtlearn.errors import DataError
 from evtlearn.inference.formulas.design import Design
 from evtlearn.inputs.observations import column_of
 from evtlearn.inputs.tables import with_covariates
@@ -21,24 +21,23 @@ from evtlearn.univariate.results.threshold_fit import ThresholdFit
 
 @dataclass(frozen=True, eq=False)
 class ThresholdSample:
-    """The checked arguments that `fit_gpd` and `fit_point_process` share."""
+    """The checked arguments that the threshold models share."""
 
     data: Exceedances
     events: Array
     covariates: pd.DataFrame | None
     groups: Array | None
-    declustered: bool
     threshold_column: str
     doubts: tuple[str, ...] = ()
 
     @cached_property
     def excesses(self) -> Array:
         """How far each event passes its threshold."""
-        return self.data.x[self.events] - self.data.threshold[self.events]
+        return self.data.excesses(self.events)
 
     def require_enough(self, designs: tuple[Design, ...] | None = None) -> None:
         """Refuse a sample too small, or too uniform, for the model."""
-        what = "clusters" if self.declustered else "exceedances"
+        what = "exceedances" if self.data.run is None else "clusters"
         count = 1 if designs is None else count_free(designs)
         status.require_enough(self.events.size, count, what, "Use a less extreme threshold.")
         if np.ptp(self.excesses) <= 1e-13 * np.abs(self.data.x[self.events]).max():
@@ -53,30 +52,26 @@ class ThresholdSample:
             "data": self.data,
             "events": self.events,
             "groups": self.groups,
-            "declustered": self.declustered,
             "threshold_column": self.threshold_column,
         }
 
     def fit(self, model: ThresholdModel, start: Array, remarks: list[str]) -> ThresholdFit:
-        """Estimate the model, and note how its rate and errors were found."""
+        """Estimate the model, and note how its rate and standard errors were found."""
         theta, loglik, notes, regular = model.estimate(start)
-        doubts = cautions.of_shape(model, theta)
-        for doubt in doubts:
-            warn(doubt)
-        notes += [*self.doubts, *doubts]
+        notes += [*self.doubts, *status.warned(*cautions.of_shape(model, theta))]
         if model.years is not None:
             notes.append(self._rate_note(model.observation_rate(theta), model.years))
         if self.groups is not None:
-            notes.append(f"Errors allow for dependence within {self.groups.max() + 1} blocks.")
+            notes.append(
+                f"Standard errors allow for dependence within {self.groups.max() + 1} blocks."
+            )
         return ThresholdFit._assemble(
             model, theta, loglik, notes + remarks, regular, self.data.missing
         )
 
     def _rate_note(self, rate: float, years: float) -> str:
-        note, share = (
-            f"{rate:.4g} events a year, from {years:.4g} observed years",
-            self.data.seasonal_share,
-        )
+        note = f"{rate:.4g} events a year, from {years:.4g} observed years"
+        share = self.data.seasonal_share
         if self.data.timeline.given_years is not None:
             return f"{note}."
         if share != 1 and self.data.by_season:
@@ -115,19 +110,12 @@ def threshold_sample(
             "block= needs the whole record, and with years= there are only its peaks. Leave it "
             "out; if some peaks belong to one storm, give a span such as run='3D'."
         )
-    record = replace(exceedances_of(source, threshold, lower, per_year, years, where), run=run)
+    record = exceedances_of(source, threshold, lower, per_year, years, where, run)
     source.check_threshold(record.threshold.min(), lower)
     record.require_some()
     # These come before the fit, which is slow when the threshold is far too low.
-    doubts = [] if whole_range else cautions.of_threshold(record)
-    for doubt in doubts:
-        warn(doubt)
-    return ThresholdSample(
-        record,
-        record.peaks(run),
-        None if covariates is None else covariates.iloc[record.timeline.rows],
-        None if block is None else record.timeline.groups(block),
-        run is not None,
-        column,
-        tuple(doubts),
-    )
+    doubts = () if whole_range else tuple(status.warned(*cautions.of_threshold(record)))
+    events = record.peaks(run)
+    covariates = None if covariates is None else covariates.iloc[record.timeline.rows]
+    groups = None if block is None else record.timeline.groups(block)
+    return ThresholdSample(record, events, covariates, groups, column, doubts)

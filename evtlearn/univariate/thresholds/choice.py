@@ -1,14 +1,14 @@
 """Choose a threshold by expected quantile discrepancy (Murphy, Tawn and Varty 2025)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values, chunks
-from evtlearn._core.checks import as_floats, check_count, check_fraction
+from evtlearn._core.checks import as_floats, check_choice, check_count, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand
@@ -48,13 +48,18 @@ class ThresholdChoice(Tabular):
     threshold: float
     table: pd.DataFrame
     _data: Exceedances
-    _run: int | str | None
     _where: Array | None = None
 
     def fit(self) -> ThresholdFit:
-        """Fit the GPD at the chosen threshold. Its intervals take that threshold as given."""
+        """Fit the GPD at the chosen threshold. Its intervals take that threshold as given.
+
+        Returns
+        -------
+        ThresholdFit
+            What `fit_gpd` gives, with the arguments of the selection.
+        """
         data, timeline = self._data, self._data.timeline
-        options: dict[str, Any] = {"run": self._run, "lower": data.sign < 0, "where": self._where}
+        options: dict[str, Any] = {"run": data.run, "lower": data.sign < 0, "where": self._where}
         options |= {"per_year": timeline.given_per_year, "years": timeline.given_years}
         return fit_gpd(data.source, self.threshold, **options)
 
@@ -63,6 +68,7 @@ class ThresholdChoice(Tabular):
         period: Values,
         level: float = 0.95,
         *,
+        ci: str | None = "auto",
         n_boot: int = 200,
         n_inner: int = 20,
         block: int | str | None = None,
@@ -73,23 +79,48 @@ class ThresholdChoice(Tabular):
 
         The record is resampled `n_boot` times. Each time the threshold is chosen again among the
         same candidates, with `n_inner` resamples each, and the GPD and the rate are estimated
-        again. Whole blocks are resampled if `block` is given (see `fit_gpd`), and blocks of √n
-        values if only ``run`` was. ``attrs`` holds the ``thresholds`` chosen and the number of
-        resamples that ``failed``.
+        again.
+
+        Parameters
+        ----------
+        period : float or array
+            Return periods, in years.
+        level : float
+            The confidence level of the percentile interval.
+        ci : {"auto", "bootstrap", None}
+            None gives the estimate alone, with no resampling.
+        n_boot, n_inner : int
+            The resamples of the record, and of each candidate's excesses within one of those.
+        block : int or str, optional
+            Resample whole blocks, as for `fit_gpd`. By default values are drawn singly, or in
+            blocks of √n if a whole record was declustered with ``run``.
+        rng : int or Generator, optional
+            The seed.
+        progress : bool
+            Show a progress bar if the work lasts over two seconds.
+
+        Returns
+        -------
+        DataFrame
+            By period: ``estimate``, ``lower`` and ``upper``. ``attrs`` holds the ``thresholds``
+            chosen and the number of resamples that ``failed``.
         """
+        check_choice("ci", ci, ("auto", "bootstrap", None))
         check_fraction("level", level)
         check_count("n_boot", n_boot, least=2)
         check_count("n_inner", n_inner)
         table = self.fit().return_level(period, ci=None)
+        if ci is None:
+            return table
         periods, data = np.atleast_1d(as_floats(period)), self._data
         timeline, generator = data.timeline, np.random.default_rng(rng)
         if block is None:
             listed = timeline.given_years is not None
-            block = 1 if self._run is None or listed else timeline.default_block()
+            block = 1 if data.run is None or listed else timeline.default_block()
         groups = timeline.groups(block)
         candidates = self.table.index.to_numpy()
-        peaks = [data.at(threshold).peaks(self._run) for threshold in candidates]
-        years = replace(data.at(self.threshold), run=self._run).years
+        peaks = [data.at(threshold).peaks(data.run) for threshold in candidates]
+        years = data.at(self.threshold).years
         draws = np.full((n_boot, 1 + periods.size), np.nan)
         for k in track(range(n_boot), "bootstrap", progress):
             weights = block_weights(groups, 1, generator)[0, groups].astype(int)
@@ -110,11 +141,28 @@ class ThresholdChoice(Tabular):
         return with_limits(table, percentiles(draws[:, 1:], level))
 
     def plot_data(self) -> pd.DataFrame:
-        """Return the numbers behind `plot`."""
+        """Return the numbers behind `plot`.
+
+        Returns
+        -------
+        DataFrame
+            A copy of `table`.
+        """
         return self.table.copy()
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw each candidate's discrepancy, ± two Monte Carlo errors, and return the axes."""
+        """Draw each candidate's discrepancy, ± two Monte Carlo standard errors.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         ax, table = axes(ax), self.table
         ax.errorbar(table.index, table["discrepancy"], 2 * table["stderr"], marker="o")
         ax.axvline(self.threshold, color=COLOURS["red"], linestyle="--", label="chosen")
@@ -154,16 +202,32 @@ def select_threshold(
 
     Parameters
     ----------
-    x, per_year, run, lower, years, where
-        As for `fit_gpd`.
+    x : Series or array
+        The whole record, unless `years` is given.
     candidates : array, optional
         By default 20, from the 5% quantile up to where 30 values remain, each leaving the same
         fraction of the excesses of the one before. With `run` they start at the 75% quantile,
         since below it clusters merge. One with no fit, or with under 10 excesses, is passed over.
     n_boot : int
         Resamples for each candidate.
+    per_year, run, lower : optional
+        As for `fit_gpd`.
     rng : int or Generator
         The default seed makes the choice repeatable.
+    progress : bool
+        Show a progress bar if the work lasts over two seconds.
+    years, where : optional
+        As for `fit_gpd`.
+
+    Returns
+    -------
+    ThresholdChoice
+        The ``threshold``, the ``table`` of scores, and the ``fit()`` there.
+
+    See Also
+    --------
+    parameter_stability : Check the choice by eye.
+    fit_gpd : Fit above a threshold of your own.
 
     References
     ----------
@@ -178,12 +242,12 @@ def select_threshold(
     """
     check_count("n_boot", n_boot, least=2)
     x, generator = observations(x), np.random.default_rng(rng)
-    data = exceedances_of(x, 0.0, lower, per_year, x.years_of_peaks(per_year, years), where)
-    index = as_thresholds(_default_candidates(data, run) if candidates is None else candidates)
+    data = exceedances_of(x, 0.0, lower, per_year, x.years_of_peaks(per_year, years), where, run)
+    index = as_thresholds(_default_candidates(data) if candidates is None else candidates)
     x.check_threshold(index.min(), lower)
     rows = []
     for threshold in track(list(index), "thresholds", progress):
-        excess = excesses_over(data, threshold, run)
+        excess = excesses_over(data, threshold)
         sigma, xi, status = fit_excesses(excess)
         gaps = discrepancies(excess, n_boot, generator) if np.isfinite(xi) else np.full(2, np.nan)
         stderr = gaps.std(ddof=1) / np.sqrt(n_boot)
@@ -204,7 +268,7 @@ def select_threshold(
             "tail. Check parameter_stability before trusting long return levels."
         )
     flags = None if where is None else one_for_each(where, x.labels, "where=", x.observed)
-    return ThresholdChoice(chosen, table, data, run, flags)
+    return ThresholdChoice(chosen, table, data, flags)
 
 
 def discrepancies(excess: Array, n_boot: int, rng: np.random.Generator) -> Array:
@@ -227,9 +291,9 @@ def discrepancies(excess: Array, n_boot: int, rng: np.random.Generator) -> Array
     return np.concatenate(gaps)
 
 
-def _default_candidates(data: Exceedances, run: int | str | None) -> Array:
-    ordered = np.sort(data.x if data.eligible is None else data.x[data.eligible])
-    lowest = np.quantile(ordered, 0.05 if run is None else 0.75, method="lower")
+def _default_candidates(data: Exceedances) -> Array:
+    ordered = np.sort(data.eligible_values)
+    lowest = np.quantile(ordered, 0.05 if data.run is None else 0.75, method="lower")
     lowest = max(lowest, data.source.lowest_threshold) if data.sign > 0 else lowest
     most = int((ordered > lowest).sum())
     if most <= _FEWEST_BY_DEFAULT:

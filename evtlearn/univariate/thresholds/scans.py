@@ -29,7 +29,7 @@ class ThresholdScan(Tabular):
     Attributes
     ----------
     table : DataFrame
-        By threshold: the count ``n``, and each quantity with its ``_lower`` and ``_upper`` limits.
+        By threshold: the count ``n``, and each estimate with its ``_lower`` and ``_upper`` limits.
     """
 
     table: pd.DataFrame
@@ -37,11 +37,32 @@ class ThresholdScan(Tabular):
     _label: str
 
     def plot_data(self) -> pd.DataFrame:
-        """Return the numbers behind `plot`."""
+        """Return the numbers behind `plot`.
+
+        Returns
+        -------
+        DataFrame
+            A copy of `table`.
+        """
         return self.table.copy()
 
     def plot(self, kind: str = "all", ax: Any = None, **style: Any) -> Any:
-        """Draw one quantity with its band, or each on its own axes, and return the axes."""
+        """Draw the estimates, with their bands, against the threshold.
+
+        Parameters
+        ----------
+        kind : {"all", "mean_excess", "xi", "modified_scale"}
+            One column of `table`, or each that it has on its own axes.
+        ax : Axes or array of Axes, optional
+            Where to draw.
+        **style
+            Passed to Matplotlib for the line.
+
+        Returns
+        -------
+        Axes or array of Axes
+            The axes drawn on.
+        """
         kinds = [name for name in _AXIS_LABELS if name in self.table]
         check_choice("kind", kind, ("all", *kinds))
         if kind == "all" and len(kinds) > 1:
@@ -66,6 +87,7 @@ def mean_residual_life(
     run: int | str | None = None,
     lower: bool = False,
     level: float = 0.95,
+    where: Values = None,
 ) -> ThresholdScan:
     r"""Compute the mean excess over each threshold. Where a GPD holds, it is a straight line.
 
@@ -73,29 +95,44 @@ def mean_residual_life(
 
     Parameters
     ----------
-    x, run, lower
-        As for `fit_gpd`.
+    x : Series or array
+        The record.
     thresholds : array, optional
         By default 100, evenly spaced from the median to where 5 values remain.
+    run, lower : optional
+        As for `fit_gpd`.
     level : float
         Of the normal band, which is too narrow for a very heavy tail or for clustered values.
+    where : booleans, optional
+        Only these values can be exceedances, as for `fit_gpd`.
+
+    Returns
+    -------
+    ThresholdScan
+        By threshold: the count ``n``, and the ``mean_excess`` with its limits.
+
+    See Also
+    --------
+    parameter_stability : The fitted parameters over the same range.
+    select_threshold : Choose automatically.
 
     References
     ----------
-    Davison and Smith (1990), *J. R. Statist. Soc. B* 52, 393–442.
+    Davison and Smith (1990), *J. R. Statist. Soc. B* 52, 393–442. Coles (2001), section 4.3.1.
 
     Examples
     --------
     >>> mean_residual_life([1, 2, 4, 8], thresholds=[3]).table["mean_excess"].tolist()
     [3.0]
     """
-    data, index = _scan(x, thresholds, lower, level, count=100, fewest=5)
+    data = exceedances_of(x, 0.0, lower, where=where, run=run)
+    index = _scanned(data, thresholds, level, count=100, fewest=5)
     rows = []
-    for excess in (excesses_over(data, threshold, run) for threshold in index):
+    for excess in (excesses_over(data, threshold) for threshold in index):
         n = excess.size
         stderr = excess.std(ddof=1) / np.sqrt(n) if n > 1 else np.nan
         rows.append(
-            {"n": n} | _banded("mean_excess", excess.mean() if n else np.nan, stderr, level)
+            {"n": n} | _with_limits("mean_excess", excess.mean() if n else np.nan, stderr, level)
         )
     return ThresholdScan(pd.DataFrame(rows, index), "Mean residual life", data.source.label)
 
@@ -107,13 +144,35 @@ def parameter_stability(
     run: int | str | None = None,
     lower: bool = False,
     level: float = 0.95,
+    where: Values = None,
 ) -> ThresholdScan:
     r"""Fit a GPD above each threshold. Where one holds, ξ and the modified scale are constant.
 
     .. math:: \sigma^* = \sigma_u - \xi u
 
-    The arguments are those of `mean_residual_life`; by default there are 40 thresholds, up to
-    where 20 values remain. A threshold with no fit gets NaN, and its ``status`` says why.
+    Parameters
+    ----------
+    x : Series or array
+        The record.
+    thresholds : array, optional
+        By default 40, evenly spaced from the median to where 20 values remain.
+    run, lower : optional
+        As for `fit_gpd`.
+    level : float
+        The confidence level of the Wald bands.
+    where : booleans, optional
+        Only these values can be exceedances, as for `fit_gpd`.
+
+    Returns
+    -------
+    ThresholdScan
+        By threshold: ``n``, ``sigma``, and ``xi`` and ``modified_scale`` with their limits. A
+        threshold with no fit gets NaN, and its ``status`` says why.
+
+    See Also
+    --------
+    mean_residual_life : The mean excess over the same range.
+    select_threshold : Choose automatically.
 
     References
     ----------
@@ -126,29 +185,32 @@ def parameter_stability(
     >>> scan.table["status"].tolist()
     ['ok', 'too_few']
     """
-    data, index = _scan(x, thresholds, lower, level, count=40, fewest=20)
+    data = exceedances_of(x, 0.0, lower, where=where, run=run)
+    index = _scanned(data, thresholds, level, count=40, fewest=20)
     rows = []
     for threshold in index:
-        excess = excesses_over(data, threshold, run)
+        excess = excesses_over(data, threshold)
         sigma, xi, status = fit_excesses(excess)
         cov = np.full((2, 2), np.nan)
         if status in (Status.OK, Status.LOCAL):
             points, theta = Points(excess[None] / sigma, 1.0, 0.0), np.array([[0, 0, xi]])
             hessian = loglik_derivatives(points, stationary_layout((False, True, True)), theta)[2]
             cov = np.linalg.inv(-hessian[0, 1:, 1:])
-        slope = np.array([sigma, -data.sign * threshold])
+        gradient = np.array([sigma, -data.sign * threshold])
         rows.append(
             {"n": excess.size, "status": LABELS[status], "sigma": sigma}
-            | _banded("xi", xi, np.sqrt(cov[1, 1]), level)
-            | _banded("modified_scale", slope @ [1, xi], np.sqrt(slope @ cov @ slope), level)
+            | _with_limits("xi", xi, np.sqrt(cov[1, 1]), level)
+            | _with_limits(
+                "modified_scale", gradient @ [1, xi], np.sqrt(gradient @ cov @ gradient), level
+            )
         )
     return ThresholdScan(pd.DataFrame(rows, index), "Parameter stability", data.source.label)
 
 
-def excesses_over(data: Exceedances, threshold: float, run: int | str | None) -> Array:
+def excesses_over(data: Exceedances, threshold: float) -> Array:
     """Return the excesses, or the cluster peaks' excesses, over a threshold."""
     moved = data.at(threshold)
-    return moved.x[moved.peaks(run)] - moved.threshold[0]
+    return moved.excesses(moved.peaks(data.run))
 
 
 def fit_excesses(excess: Array) -> tuple[float, float, int]:
@@ -165,18 +227,17 @@ def as_thresholds(thresholds: Values) -> pd.Index:
     return pd.Index(limits, name="threshold")
 
 
-def _scan(
-    x: Values, thresholds: Values, lower: bool, level: float, count: int, fewest: int
-) -> tuple[Exceedances, pd.Index]:
+def _scanned(
+    data: Exceedances, thresholds: Values, level: float, count: int, fewest: int
+) -> pd.Index:
     check_fraction("level", level)
-    data = exceedances_of(x, 0.0, lower)
     if thresholds is None:
-        if data.x.size < 3 * fewest:
-            raise DataError(f"Too few values to scan: {data.x.size}. Give thresholds= yourself.")
-        thresholds = data.sign * np.linspace(np.median(data.x), np.sort(data.x)[-fewest - 1], count)
-    return data, as_thresholds(thresholds)
+        if (x := data.eligible_values).size < 3 * fewest:
+            raise DataError(f"Too few values to scan: {x.size}. Give thresholds= yourself.")
+        thresholds = data.sign * np.linspace(np.median(x), np.sort(x)[-fewest - 1], count)
+    return as_thresholds(thresholds)
 
 
-def _banded(name: str, estimate: float, stderr: float, level: float) -> dict[str, float]:
+def _with_limits(name: str, estimate: float, stderr: float, level: float) -> dict[str, float]:
     low, high = estimate + normal_roots(level) * stderr
     return {name: estimate, f"{name}_lower": low, f"{name}_upper": high}

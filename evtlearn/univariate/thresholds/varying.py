@@ -13,7 +13,13 @@ from evtlearn.inputs.tables import as_table, with_covariates
 
 
 def quantile_threshold(
-    x: Values, quantile: float, formula: str, data: pd.DataFrame, newdata: Any = None
+    x: Values,
+    quantile: float,
+    formula: str,
+    data: pd.DataFrame,
+    newdata: Any = None,
+    *,
+    lower: bool = False,
 ) -> pd.Series:
     r"""Find a threshold that the same share of the values exceed, whatever the covariates.
 
@@ -33,6 +39,18 @@ def quantile_threshold(
         The covariates, as for `fit_gev`.
     newdata : DataFrame, optional
         Return the threshold in these rows, and not in those of `data`.
+    lower : bool
+        The threshold is for a lower tail, so 0.95 and 0.05 both leave 5% of the values below it.
+
+    Returns
+    -------
+    Series
+        The threshold in each row, with NaN where `x` is missing.
+
+    See Also
+    --------
+    fit_gpd : Fit the excesses over this threshold.
+    fit_point_process : Let their rate follow the covariates too.
 
     References
     ----------
@@ -48,6 +66,7 @@ def quantile_threshold(
     from scipy.optimize import linprog
 
     check_fraction("quantile", quantile)
+    quantile = min(quantile, 1 - quantile) if lower else quantile
     source, table = with_covariates(x, data)
     values, observed = source.values, source.observed
     if table is None or observed.sum() < 2:

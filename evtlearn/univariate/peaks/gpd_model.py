@@ -18,7 +18,7 @@ from evtlearn.univariate.engine.threshold_model import NO_RATE, ThresholdModel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ExcessModel(ThresholdModel):
+class GPDModel(ThresholdModel):
     """An excess has no location, so θ's first entry holds the log of the rate over its estimate.
 
     Attributes
@@ -61,8 +61,7 @@ class ExcessModel(ThresholdModel):
     @cached_property
     def points(self) -> Points:
         """The standardised excesses."""
-        excess = self.data.x[self.events] - self.data.threshold[self.events]
-        return Points(excess[None] / self.scale, 1.0, 0.0, self.width)
+        return Points(self.data.excesses(self.events)[None] / self.scale, 1.0, 0.0, self.width)
 
     @property
     def _index_variance(self) -> float:

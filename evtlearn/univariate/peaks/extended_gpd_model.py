@@ -13,7 +13,7 @@ from evtlearn.distributions import ExtendedGPD
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.powers import Powers, complement
 from evtlearn.distributions.reduced import expand, reduce
-from evtlearn.errors import FitError, warn
+from evtlearn.errors import FitError
 from evtlearn.inference.default_priors import POSITIVE, UNIFORM, Prior, normal_prior
 from evtlearn.inference.model import DerivedParameters, Model
 from evtlearn.inference.numerics.newton import Box, Optimum
@@ -21,13 +21,13 @@ from evtlearn.univariate.engine import status
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.likelihood import LOG_SIGMA, XI, XI_MAX, XI_MIN, Points, repeated
 from evtlearn.univariate.engine.numerical_model import NumericalModel
-from evtlearn.univariate.peaks.excess_model import ExcessModel
-from evtlearn.univariate.peaks.extended_moments import (
+from evtlearn.univariate.peaks.extended_gpd_moments import (
     POWER_LIMIT,
     match_moments,
     powers_of,
     sample_moments,
 )
+from evtlearn.univariate.peaks.gpd_model import GPDModel
 
 _BOUNDARY = (
     "The fit ends on or near a boundary of the family, so standard errors are withheld. "
@@ -36,7 +36,7 @@ _BOUNDARY = (
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ExtendedModel(ExcessModel, NumericalModel):
+class ExtendedGPDModel(GPDModel, NumericalModel):
     """The excesses are over zero, and θ ends with the entries that `powers_of` reads.
 
     Attributes
@@ -188,10 +188,8 @@ class ExtendedModel(ExcessModel, NumericalModel):
                 )
         else:
             theta, notes = self._best_peak(start)
-        for note in notes:
-            warn(note)
         value = np.nan_to_num(self.loglik(theta[None])[0], nan=-np.inf, neginf=-np.inf)
-        return theta, float(value + self.loglik_constant), notes, not notes
+        return theta, float(value + self.loglik_constant), status.warned(*notes), not notes
 
     @property
     def _extras(self) -> int:
