@@ -14,13 +14,26 @@ class SupportsArray(Protocol):
     def __array__(self) -> NDArray[Any]: ...
 
 
+class SupportsCollect(Protocol):
+    """A lazy frame, such as that of polars."""
+
+    def collect(self) -> object: ...
+
+
+class SupportsSeries(Protocol):
+    """A series that `inputs.observations` has already described."""
+
+    def to_series(self) -> pd.Series: ...
+
+
 Array: TypeAlias = NDArray[Any]
 # A term in arithmetic.
 Numbers: TypeAlias = float | Array
 # Numbers as a user may pass them.
-Values: TypeAlias = float | Sequence[Any] | SupportsArray
-# Data as a user may pass them: those, a mapping of them, or the name of a column.
-Data: TypeAlias = Values | Mapping[Any, Any] | str
+Listed: TypeAlias = Sequence[Any] | SupportsArray
+Values: TypeAlias = float | Listed
+# Data as a user may pass them: those, a mapping of them, a lazy frame, or the name of a column.
+Data: TypeAlias = Values | Mapping[Any, Any] | SupportsCollect | SupportsSeries | str
 # What comes back, and the same where it is of the argument's own kind.
 Labelled: TypeAlias = float | Array | pd.Series | pd.DataFrame
 Same = TypeVar("Same", pd.Series, pd.DataFrame, float, Array)
@@ -35,8 +48,8 @@ BATCH_VALUES = 500_000
 @overload
 def labelled_like(template: Same, result: Array) -> Same: ...
 @overload
-def labelled_like(template: Data, result: Array) -> Array: ...
-def labelled_like(template: Data, result: Array) -> Labelled:
+def labelled_like(template: Listed, result: Array) -> Array: ...
+def labelled_like(template: Values, result: Array) -> Labelled:
     """Give `result` the labels of `template` if it has any; unwrap a single number."""
     if isinstance(template, pd.Series) and result.shape == template.shape:
         return pd.Series(result, index=template.index, name=template.name)

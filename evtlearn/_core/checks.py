@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Labelled, Values
+from evtlearn._core.arrays import Array, Numbers, Values
 from evtlearn.errors import DataError, warn
 
 MISSING_CODES = np.sort(
@@ -104,7 +104,7 @@ def looks_like_missing_code(x: Array) -> Array:
     return coded & far_outside(x, rest.min(), rest.max())
 
 
-def far_outside(x: Values, low: Values, high: Values) -> Labelled:
+def far_outside(x: Array, low: Numbers, high: Numbers) -> Array:
     """Flag values over half a range beyond `low` and `high`, or negative where those are not."""
     margin = (high - low) / 2
     return (x < low - margin) | (x > high + margin) | ((x < 0) & (low >= 0))

@@ -30,7 +30,7 @@ class Tabular:
 
 
 def row_texts(row: pd.Series) -> list[str]:
-    """Write an estimate and its error or limits, to four digits or as many as tell them apart.
+    """Write an estimate and its standard error or limits, to four digits or enough to differ.
 
     A lake 1,523.41 m above the sea, give or take 0.01, is not described by 1523.
     """
@@ -63,10 +63,10 @@ def _widened(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _decimals(row: pd.Series) -> int:
-    """Count the decimals that reach the first digit of the error, or the second of a half-width."""
+    """Count the decimals that reach the first digit of a standard error, or a half-width's second."""
     with np.errstate(invalid="ignore"):
         reaches = [abs(row.get(end, np.nan) - row["estimate"]) / 10 for end in ("lower", "upper")]
-    # An error within rounding of the estimate is that of a fixed parameter.
+    # A standard error within rounding of the estimate is that of a fixed parameter.
     floor = 1e-10 * abs(row["estimate"])
     spreads = [each for each in (row.get("stderr", np.nan), *reaches) if floor < each < np.inf]
     return max(0, -int(np.floor(np.log10(max(spreads))))) if spreads else 0

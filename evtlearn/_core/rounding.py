@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Numbers
+from evtlearn._core.arrays import Array, Numbers, Same
 
 # Steps of 0.254 mm that are stored to 0.1 mm lie up to 0.197 of a step from their lattice.
 NEAR = 0.22
@@ -18,7 +18,7 @@ class Lattice(NamedTuple):
     step: float
     origin: float
 
-    def position(self, x: Numbers) -> Array:
+    def position(self, x: Same) -> Same:
         """Return k, which is whole for a value on the lattice."""
         return (x - self.origin) / self.step
 

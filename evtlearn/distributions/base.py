@@ -6,7 +6,16 @@ from typing import overload
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Labelled, Numbers, Same, Seed, Values, labelled_like
+from evtlearn._core.arrays import (
+    Array,
+    Labelled,
+    Listed,
+    Numbers,
+    Same,
+    Seed,
+    Values,
+    labelled_like,
+)
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
 
@@ -32,7 +41,7 @@ class Distribution(ABC):
     @overload
     def cdf(self, x: Same) -> Same: ...
     @overload
-    def cdf(self, x: Values) -> Array: ...
+    def cdf(self, x: Listed) -> Array: ...
     def cdf(self, x: Values) -> Labelled:
         """Return P(X ≤ x).
 
@@ -51,7 +60,7 @@ class Distribution(ABC):
     @overload
     def sf(self, x: Same) -> Same: ...
     @overload
-    def sf(self, x: Values) -> Array: ...
+    def sf(self, x: Listed) -> Array: ...
     def sf(self, x: Values) -> Labelled:
         """Return P(X > x), at full relative precision however small it is.
 
@@ -70,7 +79,7 @@ class Distribution(ABC):
     @overload
     def logpdf(self, x: Same) -> Same: ...
     @overload
-    def logpdf(self, x: Values) -> Array: ...
+    def logpdf(self, x: Listed) -> Array: ...
     def logpdf(self, x: Values) -> Labelled:
         """Return the log density, which is −inf outside the support.
 
@@ -89,7 +98,7 @@ class Distribution(ABC):
     @overload
     def pdf(self, x: Same) -> Same: ...
     @overload
-    def pdf(self, x: Values) -> Array: ...
+    def pdf(self, x: Listed) -> Array: ...
     def pdf(self, x: Values) -> Labelled:
         """Return the density.
 
@@ -108,7 +117,7 @@ class Distribution(ABC):
     @overload
     def quantile(self, p: Same) -> Same: ...
     @overload
-    def quantile(self, p: Values) -> Array: ...
+    def quantile(self, p: Listed) -> Array: ...
     def quantile(self, p: Values) -> Labelled:
         """Return the x with P(X ≤ x) = p. For p near 1, `isf` keeps more digits.
 
@@ -127,7 +136,7 @@ class Distribution(ABC):
     @overload
     def isf(self, p: Same) -> Same: ...
     @overload
-    def isf(self, p: Values) -> Array: ...
+    def isf(self, p: Listed) -> Array: ...
     def isf(self, p: Values) -> Labelled:
         """Return the x with P(X > x) = p.
 

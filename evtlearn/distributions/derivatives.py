@@ -6,7 +6,7 @@ With z = (x − μ)/σ and h = log(1 + ξz)/ξ, a point x contributes
 
 The weight a counts the events seen at x; the weight b counts the blocks in which nothing else was
 seen above x (Coles 2001, chapter 7). A GEV maximum has a = b = 1. Of the r largest in a block, only
-the last has b = 1. A GPD excess has b = 0. A threshold watched for b years has a = 0.
+the last has b = 1. A GPD excess has b = 0. A threshold observed for b years has a = 0.
 """
 
 import numpy as np

@@ -50,12 +50,12 @@ class ExtendedGPD(Distribution):
             raise DataError("A mixture needs both kappa2 and weight: give the two, or neither.")
         mixture = () if self.kappa2 is None else ("kappa2", "weight")
         self._store("sigma", "xi", "kappa", *mixture, positive=("sigma", "kappa", "kappa2"))
-        if mixture and np.any((self.weight < 0) | (self.weight > 1)):
+        if self.weight is not None and np.any((self.weight < 0) | (self.weight > 1)):
             raise DataError(f"weight must lie between 0 and 1, but is {self.weight}.")
 
     @property
     def _powers(self) -> Powers:
-        return Powers(self.kappa, self.kappa2, self.weight)
+        return Powers(self.kappa, self.kappa2, 1.0 if self.weight is None else self.weight)
 
     @property
     def _tail(self) -> GPD:

@@ -57,11 +57,11 @@ class Powers(NamedTuple):
                 break
         return complement(t)
 
-    def _below(self, t: Array) -> Numbers:
-        return sum(weight * np.exp(-kappa * t) for kappa, weight in self.parts)
+    def _below(self, t: Array) -> Array:
+        return np.asarray(sum(weight * np.exp(-kappa * t) for kappa, weight in self.parts))
 
-    def _above(self, t: Array) -> Numbers:
-        return sum(-weight * np.expm1(-kappa * t) for kappa, weight in self.parts)
+    def _above(self, t: Array) -> Array:
+        return np.asarray(sum(-weight * np.expm1(-kappa * t) for kappa, weight in self.parts))
 
 
 def complement(a: Array) -> Array:

@@ -58,7 +58,7 @@ def isf(p: Numbers, c: Numbers) -> Array:
     return result
 
 
-def _bend(w: Array) -> Array:
+def _bend(w: Numbers) -> Array:
     """Return 2(w − log(1 + w))/w², which is 1 at w = 0."""
     series = polyval(-w, 2 / np.arange(2, 11))
     return np.where(np.abs(w) < 0.02, series, 2 * (w - np.log1p(w)) / w**2)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data, Labelled
+from evtlearn._core.arrays import Array, Data, Numbers
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.block_length import blocks_observed
@@ -71,7 +71,7 @@ class Batch:
         for extremes in {each.extremes for each in self.members or [self.member(0)]}:
             warn_of_other_tail(extremes, lower)
 
-    def blocks_per_year(self) -> Labelled:
+    def blocks_per_year(self) -> Numbers:
         """Read each series' blocks in a year. Months that it never has are out of its season."""
         if self.members:
             return np.array([each.blocks_per_year() for each in self.members])
@@ -82,14 +82,14 @@ class Batch:
         return blocks_observed(self.table, times.months, per_year)
 
 
-def batch_of(rows: Data) -> Batch:
+def batch_of(data: Data) -> Batch:
     """Read a table with a row a series, or a list or dict of series. An array is not copied.
 
     Where a container says which way time runs, the series lie across it.
     """
-    across = hasattr(rows, "data_vars")
-    names = rows.dims if is_dataarray(rows) and not across else ()
-    rows = to_pandas(rows)
+    across = hasattr(data, "data_vars")
+    names = getattr(data, "dims", ()) if is_dataarray(data) and not across else ()
+    rows = to_pandas(data)
     if isinstance(rows, Mapping):
         return _from_dict(rows)
     if isinstance(rows, list | tuple) and rows:

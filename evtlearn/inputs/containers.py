@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Data, Labelled
+from evtlearn._core.arrays import Labelled
 from evtlearn.errors import DataError
 from evtlearn.inputs.dates import times_of
 
 _PACKING = {"_FillValue", "missing_value", "scale_factor", "add_offset"}
 
 
-def to_pandas(data: Data, *, coordinates: bool = False) -> Labelled:
+def to_pandas(data: Any, *, coordinates: bool = False) -> Any:
     """Return a Series or a DataFrame for any labelled container, and anything else as it is.
 
     Time runs down the rows of a two-dimensional DataArray. With `coordinates`, a Dataset's
@@ -31,7 +31,7 @@ def to_pandas(data: Data, *, coordinates: bool = False) -> Labelled:
     return _through_narwhals(data)
 
 
-def from_dict(columns: Mapping[Any, Any]) -> Labelled:
+def from_dict(columns: Mapping[Any, Any]) -> pd.Series | pd.DataFrame:
     """Read {year: value}, {station: record}, or a column of times beside one of values."""
     columns = {name: to_pandas(each) for name, each in columns.items()}
     if not any(np.ndim(each) for each in columns.values()):
@@ -95,7 +95,7 @@ def _from_dataarray(array: Any) -> Labelled:
     return result
 
 
-def _from_dataset(dataset: Any, coordinates: bool) -> Labelled:
+def _from_dataset(dataset: Any, coordinates: bool) -> pd.DataFrame:
     variables = {
         name: each
         for name, each in dataset.data_vars.items()
@@ -127,7 +127,7 @@ def _from_dataset(dataset: Any, coordinates: bool) -> Labelled:
     return table
 
 
-def _through_narwhals(data: Any) -> Labelled:
+def _through_narwhals(data: Any) -> Any:
     import narwhals as nw
 
     wrapped = nw.from_native(data, pass_through=True, allow_series=True)

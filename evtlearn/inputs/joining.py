@@ -65,20 +65,20 @@ def join(wanted: Labels, given: Labels, name: str, needed: Array | None = None) 
 
 def one_for_each(values: Data, wanted: Labels, name: str, needed: Array | None = None) -> Array:
     """Return one number, or a number for each wanted row, with NaN where there is none."""
-    values = to_pandas(values)
-    if isinstance(values, Mapping):
-        values = from_dict(values)
-    if isinstance(values, pd.DataFrame):
-        values = with_time_index(values)
-        if values.shape[1] != 1:
-            raise DataError(f"Select one column for {name}, from {list(values.columns)}.")
-        values = values.iloc[:, 0]
-    numbers = as_floats(values, name)
+    column = to_pandas(values)
+    if isinstance(column, Mapping):
+        column = from_dict(column)
+    if isinstance(column, pd.DataFrame):
+        column = with_time_index(column)
+        if column.shape[1] != 1:
+            raise DataError(f"Select one column for {name}, from {list(column.columns)}.")
+        column = column.iloc[:, 0]
+    numbers = as_floats(column, name)
     if numbers.ndim == 0:
         return numbers
     if numbers.ndim > 1 or not numbers.size:
         raise DataError(f"{name} must be one number or one series, not of shape {numbers.shape}.")
-    given = labels_of(values)
+    given = labels_of(column)
     rows = join(wanted, given if wanted.may_be_times else given.as_names(), name, needed)
     return np.where(rows == ABSENT, np.nan, numbers[rows])
 

@@ -1,6 +1,7 @@
 """What the rows are called, and the times that they stand for."""
 
 import re
+from collections.abc import Sized
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data
+from evtlearn._core.arrays import Array
 from evtlearn.errors import DataError
 from evtlearn.inputs.dates import (
     PART_NAMES,
@@ -112,7 +113,7 @@ class Labels:
         return own, []
 
 
-def labels_of(data: Data) -> Labels:
+def labels_of(data: Sized) -> Labels:
     """Return the labels of a Series, of a DataFrame's rows, or of plain values."""
     if isinstance(data, pd.DataFrame):
         return Labels(len(data), data.index, data)

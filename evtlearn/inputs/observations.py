@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data
+from evtlearn._core.arrays import Array, Data, Values
 from evtlearn._core.checks import as_floats, as_sample, check_measurements
 from evtlearn._core.display import axis_label
 from evtlearn.errors import DataError, warn
@@ -194,20 +194,21 @@ def observations(
         column = column_of(table, x)
         assert table is not None
         return _described(column, labels_of(table.drop(columns=x)), name)
-    x = to_pandas(x)
-    if isinstance(x, Mapping):
-        x = from_dict(x)
-    if isinstance(x, pd.DataFrame):
-        x = with_time_index(x) if x.shape[1] > 1 else x
-        if x.shape[1] != 1:
-            raise DataError(f"Select one column of the table, from {list(x.columns[:30])}.")
-        x = x.iloc[:, 0]
-    return _described(x, None, name)
+    data = to_pandas(x)
+    if isinstance(data, Mapping):
+        data = from_dict(data)
+    if isinstance(data, pd.DataFrame):
+        data = with_time_index(data) if data.shape[1] > 1 else data
+        if data.shape[1] != 1:
+            raise DataError(f"Select one column of the table, from {list(data.columns[:30])}.")
+        data = data.iloc[:, 0]
+    return _described(data, None, name)
 
 
-def ranked_observations(table: Data) -> Observations:
+def ranked_observations(data: Data) -> Observations:
     """Describe a table with a row a block and several values in each."""
-    table = from_dict(table) if isinstance(table := to_pandas(table), Mapping) else table
+    table = to_pandas(data)
+    table = from_dict(table) if isinstance(table, Mapping) else table
     table = with_time_index(table) if isinstance(table, pd.DataFrame) else table
     values = as_floats(table)
     if values.ndim != 2 or values.size == 0:
@@ -270,7 +271,7 @@ def labelled_blocks_per_year(labels: Labels, observed: Array, attrs: Mapping[Any
     return stated or 1.0
 
 
-def _described(x: Data, labels: Labels | None, name: str) -> Observations:
+def _described(x: Values, labels: Labels | None, name: str) -> Observations:
     values = as_sample(x, name).copy()
     precision = precision_of(x)
     if not isinstance(x, pd.Series):

@@ -44,9 +44,9 @@ def network_of(data: Data, coords: Data) -> Network:
     return Network(table, places.iloc[rows], precisions, named)
 
 
-def as_places(places: Data, name: str) -> pd.DataFrame:
+def as_places(data: Data, name: str) -> pd.DataFrame:
     """Return a table with a row a place. Those of a plain array have numbered columns."""
-    places = to_pandas(places, coordinates=True)
+    places = to_pandas(data, coordinates=True)
     # {"VAL": (x, y), ...} names the sites, and {"x": [a, b], "y": [c, d]} the axes.
     by_site = isinstance(places, Mapping) and not {"x", "lon"} & {str(k).lower() for k in places}
     if by_site and all(isinstance(each, tuple) and len(each) == 2 for each in places.values()):

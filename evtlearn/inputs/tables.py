@@ -1,13 +1,13 @@
 """Tables: several variables that were observed together, and covariates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data, Labelled, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import as_floats, as_sample
 from evtlearn.errors import DataError
 from evtlearn.inputs.containers import to_pandas
@@ -22,28 +22,28 @@ def as_columns(data: Data) -> tuple[pd.DataFrame, bool]:
 
     It may be a frame, a 2-D array, a DataArray or Dataset, a dict of series, or a list of Series.
     """
-    data = to_pandas(data)
-    if isinstance(data, pd.Series):
-        data = data.to_frame()
-    if isinstance(data, pd.DataFrame):
+    given = to_pandas(data)
+    if isinstance(given, pd.Series):
+        given = given.to_frame()
+    if isinstance(given, pd.DataFrame):
         # A pivot puts the variable's name above every station's.
-        while data.columns.nlevels > 1 and data.columns.get_level_values(0).nunique() == 1:
-            data = data.droplevel(0, axis=1)
-        table = with_time_index(data.set_axis(data.columns.to_flat_index(), axis=1))
+        while given.columns.nlevels > 1 and given.columns.get_level_values(0).nunique() == 1:
+            given = given.droplevel(0, axis=1)
+        table = with_time_index(given.set_axis(given.columns.to_flat_index(), axis=1))
         if _staggered(table):
             table = joined({name: column.dropna() for name, column in table.items()})
         return table, True
-    if isinstance(data, Mapping):
-        return with_time_index(joined(data)), True
-    if isinstance(data, list | tuple) and data:
-        series = [to_pandas(each) for each in data]
+    if isinstance(given, Mapping):
+        return with_time_index(joined(given)), True
+    if isinstance(given, list | tuple) and given:
+        series = [to_pandas(each) for each in given]
         if all(isinstance(each, pd.Series) for each in series):
             names = _names(series)
             return joined(dict(zip(names, series, strict=True))), names[0] == series[0].name
-    values = as_floats(data)
+    values = as_floats(given)
     if values.ndim != 2:
         raise DataError(f"Give a table with a column a variable, not shape {values.shape}.")
-    values = values.astype(np.float32) if getattr(data, "dtype", None) == np.float32 else values
+    values = values.astype(np.float32) if getattr(given, "dtype", None) == np.float32 else values
     return pd.DataFrame(values, columns=[f"x{k + 1}" for k in range(values.shape[1])]), False
 
 
@@ -58,9 +58,9 @@ def several_columns(data: Data) -> pd.DataFrame | None:
     return table if table.shape[1] > 1 else None
 
 
-def as_frame(frame: Data, columns: int | None = None) -> pd.DataFrame:
+def as_frame(data: Data, columns: int | None = None) -> pd.DataFrame:
     """Return a float copy of several variables, each of which must vary."""
-    frame = as_columns(frame)[0]
+    frame = as_columns(data)[0]
     count = frame.shape[1]
     if count < 2 or count != (columns or count):
         raise DataError(
@@ -94,9 +94,9 @@ def each_column(table: pd.DataFrame) -> list[Observations]:
     ]
 
 
-def joined(columns: Mapping[Any, Values]) -> pd.DataFrame:
+def joined(series: Mapping[Any, Data]) -> pd.DataFrame:
     """Put series side by side, with a row for every label that any of them has."""
-    columns = {name: _one_series(each) for name, each in columns.items()}
+    columns = {name: _one_series(each) for name, each in series.items()}
     if not columns:
         raise DataError("There are no series: the dict is empty.")
     labels = {k: labels_of(c) for k, c in columns.items() if isinstance(c, pd.Series)}
@@ -206,8 +206,8 @@ def _with_index_columns(table: pd.DataFrame, index: pd.Index | None) -> pd.DataF
     return table.assign(**{n: index.get_level_values(k) for n, k in new.items()}) if new else table
 
 
-def _one_series(x: Data) -> Labelled:
-    x = to_pandas(x)
+def _one_series(data: Data) -> Any:
+    x = to_pandas(data)
     if isinstance(x, pd.DataFrame | Mapping):
         return observations(x).to_series()
     nested = isinstance(x, list | tuple) and any(np.ndim(each) for each in x[:1])
@@ -216,7 +216,7 @@ def _one_series(x: Data) -> Labelled:
     return x
 
 
-def _names(columns: Data) -> list[object]:
+def _names(columns: Sequence[object]) -> list[object]:
     names = [getattr(column, "name", None) for column in columns]
     usable = None not in names and len(set(names)) == len(names)
     return list(names) if usable else [f"x{k + 1}" for k in range(len(names))]
