@@ -63,7 +63,7 @@ def _widened(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _decimals(row: pd.Series) -> int:
-    """Count the decimals that reach the first digit of a standard error, or a half-width's second."""
+    """Count the decimals to the first digit of a standard error, or the second of a half-width."""
     with np.errstate(invalid="ignore"):
         reaches = [abs(row.get(end, np.nan) - row["estimate"]) / 10 for end in ("lower", "upper")]
     # A standard error within rounding of the estimate is that of a fixed parameter.

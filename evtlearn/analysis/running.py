@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from evtlearn._core.arrays import Data, Values
 from evtlearn.analysis.fitting.cautions import cautions
@@ -18,11 +18,12 @@ from evtlearn.errors import DataError, FitError
 from evtlearn.inputs.observations import Observations, observations
 from evtlearn.inputs.tables import as_table
 from evtlearn.readers import read_series
+from evtlearn.readers.parsing import Paths
 from evtlearn.series.calendar import USUAL_START
 
 
 def analyse(
-    source: Data,
+    source: Data | Paths,
     column: str | None = None,
     *,
     threshold: float | str | None = None,
@@ -130,9 +131,9 @@ def analyse(
         raise DataError(f"{', '.join(reading)} is not an option of analyse for data already read.")
     with journal.about(DATA):
         if files is None:
-            data = _described(source, column)
+            data = _described(cast(Data, source), column)
         else:
-            data = observations(read_series(source, column, **reading))
+            data = observations(read_series(cast(Paths, source), column, **reading))
     named = {"column": column, "title": title}
     arguments = {k: v for k, v in named.items() if v is not None} | reading | settings.given()
     return Analysis(examine(data, settings, Origin(arguments, files), journal, title))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import optimize, stats
 
 import evtlearn as evt
+from evtlearn._core.arrays import Numbers
 from evtlearn.exercises.checks import Function, Number
 from evtlearn.exercises.exercise_set import Exercise
 
@@ -26,7 +27,7 @@ def _level_inputs(rng: np.random.Generator) -> tuple[Any, int, int]:
     return stats.gamma(rng.uniform(1, 4)), int(rng.integers(20, 400)), int(rng.integers(5, 50))
 
 
-def _limiting_shapes() -> list[float]:
+def _limiting_shapes() -> list[Numbers]:
     return [evt.penultimate_gev(parent, 1e12).xi for parent in (stats.t(5), stats.beta(2, 4))]
 
 
@@ -39,7 +40,7 @@ def _two_storms(probability: float) -> float:
     return -3 * np.log(optimize.brentq(lambda v: 0.99 * v**3 + 0.01 * v - probability, 0, 1))
 
 
-def _two_storms_by_recipe() -> float:
+def _two_storms_by_formula() -> float:
     b = _two_storms(0.01)
     density = 0.99 * np.exp(-b) + 0.01 / 3 * np.exp(-b / 3)
     return evt.GEV(b, 1 / (100 * density), 0).isf(0.01)
@@ -157,7 +158,7 @@ EXERCISES = [
                     lambda: _two_storms(0.01)
                 ),
                 "That is the Gumbel approximation. Now find the exact level.": (
-                    _two_storms_by_recipe
+                    _two_storms_by_formula
                 ),
             },
         ),

@@ -32,7 +32,7 @@ def _gumbel_inputs(rng: np.random.Generator) -> tuple[Array, float, float]:
 
 def _flood_period(last_year: int) -> float:
     rain = course_data("fort_collins")["1949" : str(last_year)]
-    return evt.fit_gev(evt.block_maxima(rain, min_coverage=0)).return_period(6.18)
+    return float(evt.fit_gev(evt.block_maxima(rain, min_coverage=0)).return_period(6.18))
 
 
 def _albany_choice() -> str:

@@ -78,7 +78,7 @@ def _gradient_with_plain_rate(mu: float, sigma: float, xi: float, period: float)
 
 def _flood_chances(ci: str = "profile") -> Array:
     maxima = evt.block_maxima(course_data("fort_collins")["1949":"1990"], min_coverage=0)
-    return evt.fit_gev(maxima).exceedance_probability(6.18, ci=ci).to_numpy()[0, 1:]
+    return np.asarray(evt.fit_gev(maxima).exceedance_probability(6.18, ci=ci))[0, 1:]
 
 
 def _records_needed(rate: float) -> float:

@@ -30,7 +30,7 @@ def _venice_rise(r: int) -> float:
 
 
 def _warming(first: int) -> float:
-    start, end = _climate(_hottest().loc[first:2007], np.array([1900, 2000])).quantile(0.5)
+    start, end = _climate(_hottest().loc[first:2007], np.array([1900, 2000])).quantile([0.5])
     return end - start
 
 
@@ -58,7 +58,7 @@ def _ratio(last: int) -> float:
 def _frost(level: float = -10) -> Array:
     tmin = course_data("cet")["tmin"]["1878-07":"2021-06"]
     coldest = tmin.groupby(tmin.index.year + (tmin.index.month >= 7)).min()
-    return _climate(-coldest, np.array([1879, 2021])).sf(-level)
+    return _climate(-coldest, np.array([1879, 2021])).sf([-level])
 
 
 EXERCISES = [

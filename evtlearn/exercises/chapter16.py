@@ -39,7 +39,7 @@ def _theta_at_200(*months: int) -> float:
     monthly = course_data("irish_wind").resample("MS").max()
     maxima = monthly[monthly.index.month.isin(months)]
     fit = evt.fit_max_stable(maxima, evt.datasets.sites("irish_wind"))
-    return fit.process.extremal_coefficient(200)
+    return float(fit.process.extremal_coefficient(200))
 
 
 EXERCISES = [

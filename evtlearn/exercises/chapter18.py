@@ -49,7 +49,7 @@ def _flood_level(skew_deviation: float = 0.3, last: int = 1975) -> float:
     mu, log_sigma, skew = _grid((1.35, 1.8), (-2.1, -0.8), (-1.2, 1.95))
     law = evt.PearsonIII(mu, np.exp(log_sigma), skew)
     weights = softmax(law.logpdf(logs).sum(axis=1) - (skew[:, 0] / skew_deviation) ** 2 / 2)
-    return 10 ** np.quantile(law.isf(0.01)[:, 0], 0.5, weights=weights, method="inverted_cdf")
+    return 10 ** np.quantile(np.ravel(law.isf(0.01)), 0.5, weights=weights, method="inverted_cdf")
 
 
 @cache
@@ -156,7 +156,7 @@ EXERCISES = [
                 "updated": "It beats the stationary model, but compare it with the trend.",
             },
         ),
-        hint='`venice["r1"]` is already indexed by year. Look at `scores`, errors included.',
+        hint='`venice["r1"]` is already indexed by year. Look at `scores` and its `error` column.',
         solution="""
             tides = evt.datasets.load("venice")["r1"]
             lagoon = evt.fit_flood_models(tides, split=1955, rng=1, progress=False)

@@ -51,7 +51,7 @@ def compare(fits: Sequence[Fit[Any]] | Mapping[str, Fit[Any]]) -> pd.DataFrame:
     DataFrame
         A row a fit: ``nparams``, ``loglik``, ``aic``, ``bic``, and for the test ``against``,
         ``statistic``, ``df`` and ``pvalue``. A model that contains no other has no test, and
-        nor has one with sandwich errors.
+        nor has one with a sandwich covariance.
 
     References
     ----------

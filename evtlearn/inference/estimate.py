@@ -56,7 +56,7 @@ class Estimate(Result[M], Tabular):
     def aic(self) -> float:
         """Akaike's criterion, 2k − 2ℓ; NaN unless the likelihood was maximised.
 
-        With sandwich errors k is the effective number of parameters, tr(H⁻¹ J).
+        With a sandwich covariance k is the effective number of parameters, tr(H⁻¹ J).
         """
         return 2 * self._penalty - 2 * self.loglik
 

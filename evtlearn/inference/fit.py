@@ -75,7 +75,7 @@ class Fit(Estimate[M]):
 
         The estimate only starts the search, so where the likelihood has no maximum a fit with
         ``method="pwm"`` serves as well. A likelihood that ignores dependence (``block=``, or a
-        pairwise one) has its curvature adjusted to match its sandwich errors.
+        pairwise one) has its curvature adjusted to match its sandwich covariance.
 
         Parameters
         ----------

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_count, check_coverage
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.exposure import month_weights, monthly_time
@@ -29,7 +29,7 @@ _OF_THE_RECORD = ("per_year", "years", "annual", "threshold", "listed_peaks")
 
 
 def blocks(
-    series: Values,
+    series: Data,
     block: str | int = "year",
     *,
     months: Iterable[int] | None = None,
@@ -81,7 +81,7 @@ def blocks(
 
 
 def block_maxima(
-    series: Values,
+    series: Data,
     block: str | int = "year",
     *,
     months: Iterable[int] | None = None,
@@ -89,7 +89,7 @@ def block_maxima(
     min_coverage: float = 0.8,
     lower: bool = False,
     window: int | str | None = None,
-) -> Values:
+) -> pd.Series | pd.DataFrame:
     r"""Take the largest value in each block, and warn of blocks too incomplete to keep.
 
     .. math:: M_j = \max\{x_t : t \text{ in block } j\}

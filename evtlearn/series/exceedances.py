@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data, Values
 from evtlearn.errors import DataError
 from evtlearn.inputs.exposure import seasonal_share
 from evtlearn.inputs.joining import one_for_each
@@ -106,12 +106,12 @@ class Exceedances:
 
 
 def exceedances_of(
-    x: Values,
-    threshold: Values,
+    x: Data,
+    threshold: Data,
     lower: bool = False,
     per_year: float | None = None,
     years: float | None = None,
-    where: Values = None,
+    where: Data | None = None,
     run: int | str | None = None,
 ) -> Exceedances:
     """Check a series and its threshold, which is one number or one for each value."""
@@ -132,14 +132,14 @@ def exceedances_of(
     return Exceedances(source, timeline, values, limits, sign, eligible, run)
 
 
-def as_condition(where: Values, source: Observations) -> Array:
+def as_condition(where: Data, source: Observations) -> Array:
     """Read ``where=`` as ones and zeros, with NaN at the times when it is unknown."""
     flags = one_for_each(where, source.labels, "where=", source.observed)
     if not flags.ndim or not np.isin(flags[~np.isnan(flags)], (0, 1)).all():
         raise DataError("where= must be True or False for each value, as in where=direction > 180.")
     if not (flags[source.observed] == 1).any():
         raise DataError("where= is never True where there is a value, so there are no events.")
-    left_out = (flags == 0).any() or np.size(where) > flags.size
+    left_out = (flags == 0).any() or np.size(where) > flags.size  # type: ignore[arg-type]
     if left_out and not (flags[source.observed] == 0).any():
         raise DataError(
             "There are no values at the times that where= excludes, so those times cannot be told "
@@ -154,7 +154,7 @@ def as_stored(threshold: Values, dtype: object) -> Array:
 
 
 def decluster(
-    x: Values, threshold: Values, run: int | str = 1, *, lower: bool = False, where: Values = None
+    x: Data, threshold: Data, run: int | str = 1, *, lower: bool = False, where: Data | None = None
 ) -> pd.DataFrame:
     """Group the exceedances of a threshold into clusters, by the runs rule.
 

@@ -1,12 +1,13 @@
 """How the rows of a series lie in time: their order, their gaps, and the years they cover."""
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array
 from evtlearn._core.checks import check_count, check_number
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.exposure import doubt_years, row_years
@@ -150,7 +151,10 @@ class Timeline:
 
 
 def timeline_of(
-    labelled: Values, observed: Array, per_year: float | None = None, years: float | None = None
+    labelled: Labels | Sized,
+    observed: Array,
+    per_year: float | None = None,
+    years: float | None = None,
 ) -> Timeline:
     """Lay out the observed rows of some `Labels`, or of a Series, DataFrame or array."""
     for name, value in (("per_year", per_year), ("years", years)):

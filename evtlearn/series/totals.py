@@ -5,7 +5,7 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_count
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.observations import observations
@@ -13,7 +13,7 @@ from evtlearn.inputs.record import Record
 from evtlearn.inputs.times import DAY, time_span
 
 
-def running_total(series: Values, window: int | str) -> pd.Series:
+def running_total(series: Data, window: int | str) -> pd.Series:
     r"""Sum each value with those just before it. A window with a gap is NaN, never a smaller sum.
 
     .. math:: S_t = x_t + x_{t-1} + \dots + x_{t-k+1}

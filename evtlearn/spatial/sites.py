@@ -118,10 +118,10 @@ def distance_bins(distance: Array, bins: Values) -> pd.Series:
     """Label each pair by its bin: one of so many with equal counts, or between the given edges."""
     pairs, numbers = pd.Series(distance, name="bin"), as_floats(bins, "bins")
     if numbers.ndim == 1 and numbers.size > 1 and (np.diff(numbers) > 0).all():
-        return pd.cut(pairs, list(bins))
+        return pd.cut(pairs, list(np.asarray(bins, dtype=object)))
     if numbers.ndim or not 1 <= numbers < np.inf:
         raise DataError(f"bins must be a count of at least 1, or rising edges, but is {bins}.")
     if np.ptp(distance) == 0:
         # Quantiles of one distance have no width, and would leave every pair out.
         return pd.cut(pairs, 1)
-    return pd.qcut(pairs, int(bins), duplicates="drop", precision=1)
+    return pd.qcut(pairs, int(numbers), duplicates="drop", precision=1)

@@ -47,7 +47,9 @@ def hazard_tangent(fig: Any, parent: str, n: int) -> None:
     left.axhline(gev.sigma, linestyle=":", color="C1", label="constant: Gumbel limit")
     left.plot(gev.mu, gev.sigma, "o", color="C0")
     left.set(ylim=(0, 1.6 * r.max()), xlabel="level x", ylabel="reciprocal hazard r(x)")
-    left.set_title(f"slope of the tangent: {round(gev.xi, 3) + 0:.3f}".replace("-", "−"), y=1)
+    left.set_title(
+        f"slope of the tangent: {round(float(gev.xi), 3) + 0:.3f}".replace("-", "−"), y=1
+    )
     left.locator_params(nbins=4)
 
     periods = np.geomspace(1.1, 1000, 80)

@@ -20,13 +20,13 @@ _PARENTS = {
     "beta(2, 4)": (stats.beta(2, 4), -0.25),
     "GPD": (stats.genpareto(0.25), 0.25),
 }
-_RARITIES = (2, 5, 10, 30, 100, 1000, 10_000, 1_000_000)
+_RETURN_PERIODS = (2, 5, 10, 30, 100, 1000, 10_000, 1_000_000)
 _THRESHOLDS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 
 
 @widget(
     parent=Options("parent", tuple(_PARENTS), "Student's t, 4 d.f."),
-    one_in=Options("keep one value in", _RARITIES, 2),
+    one_in=Options("keep one value in", _RETURN_PERIODS, 2),
 )
 def rising_threshold(fig: Any, parent: str, one_in: int) -> None:
     """The exact law of the rescaled excess over a threshold, against its GPD limit."""

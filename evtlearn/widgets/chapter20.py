@@ -14,7 +14,7 @@ from evtlearn.widgets.explorer import widget
 
 
 @cache
-def _rarity() -> Array:
+def _exceedance_probabilities() -> Array:
     complete = daily_rain().dropna()
     return (complete.rank(ascending=False) / (len(complete) + 1)).to_numpy()
 
@@ -25,18 +25,18 @@ def _rarity() -> Array:
 )
 def wet_gauges(fig: Any, rho: float, days: int) -> None:
     """Days on which at least k of eight gauges are wet, counted and under one correlation."""
-    rarity, k = _rarity(), np.arange(1, 9)
-    seen = ((rarity < 1 / days).sum(axis=1)[:, None] >= k).sum(axis=0)
+    p, k = _exceedance_probabilities(), np.arange(1, 9)
+    seen = ((p < 1 / days).sum(axis=1)[:, None] >= k).sum(axis=0)
     # Given the factor that all gauges share, they are independent.
     shared, step = np.linspace(-8, 8, 801, retstep=True)
     each = stats.norm.sf(stats.norm.isf(1 / days), np.sqrt(rho) * shared, np.sqrt(1 - rho))
     chance = stats.binom.sf(k[:, None] - 1, 8, each) @ stats.norm.pdf(shared) * step
     ax = fig.subplots()
     ax.bar(k, seen, color="C6", alpha=0.35, label="counted")
-    ax.plot(k, len(rarity) * chance, "o-", color="C0", label="Gaussian")
+    ax.plot(k, len(p) * chance, "o-", color="C0", label="Gaussian")
     ax.set(yscale="log", ylim=(0.1, 4000), xlim=(0.4, 8.6))
     ax.set(xlabel="at least this many gauges pass the level", ylabel="days in the record")
-    ax.set_title(f"all eight: {seen[-1]} days counted, {len(rarity) * chance[-1]:.1f} expected")
+    ax.set_title(f"all eight: {seen[-1]} days counted, {len(p) * chance[-1]:.1f} expected")
     plain_log_ticks(ax.yaxis)
     ax.minorticks_off()
     ax.legend(loc="upper right")

@@ -86,8 +86,8 @@ class Design:
 
 def bases_at(designs: tuple[Design, ...], newdata: pd.DataFrame) -> tuple[Array, ...]:
     """Return each design's basis at new rows, with one warning if any of them extrapolates."""
-    bases, stretched = zip(*(design.at(newdata) for design in designs), strict=True)
-    if terms := [term for each in stretched for term in each]:
+    bases, extrapolated = zip(*(design.at(newdata) for design in designs), strict=True)
+    if terms := [term for each in extrapolated for term in each]:
         warn(f"This extrapolates in {terms[0]}. Intervals assume that the formula still holds.")
     return bases
 

@@ -1,13 +1,17 @@
 """Time as a covariate: decimal years, and the harmonics of a yearly cycle."""
 
-import numpy as np
+from datetime import date
+from typing import Any
 
-from evtlearn._core.arrays import Array, Values, labelled_like
+import numpy as np
+import pandas as pd
+
+from evtlearn._core.arrays import Array, Labelled, Values, labelled_like
 from evtlearn._core.checks import check_count, check_positive
 from evtlearn.inputs.dates import as_decimal_years
 
 
-def decimal_year(times: Values) -> Values:
+def decimal_year(times: Any) -> Labelled:
     """Return the year plus the share of it that has passed. A period stands for its middle.
 
     Examples
@@ -20,7 +24,9 @@ def decimal_year(times: Values) -> Values:
     )
 
 
-def harmonics(t: Values, order: int = 1, period: float = 1.0) -> dict[str, Array]:
+def harmonics(
+    t: Values | date | pd.Period, order: int = 1, period: float = 1.0
+) -> dict[str, Array]:
     r"""Return the sines and cosines of a cycle, for use in a formula: ``"~ harmonics(t, 2)"``.
 
     .. math:: \sin(2\pi m t/P),\ \cos(2\pi m t/P), \qquad m = 1, \dots, M

@@ -13,7 +13,7 @@ def covariances(model: Model, theta: Array) -> tuple[Array, Array]:
     with J the variance of the score (Varin, Reid and Firth 2011). It is taken in its
     jackknife form, since the plain one is far too small when a few storms decide the shape.
 
-    A jackknife is slow, and errors, AIC and every profile all need it, so the model keeps the last.
+    A jackknife is slow, and standard errors, AIC and profiles need it, so the model keeps the last.
     """
     key, known = theta.tobytes(), model.known_covariances
     if (matrices := known.get(key)) is None:

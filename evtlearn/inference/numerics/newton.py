@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.linalg import lapack
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array
 
 Derivatives: TypeAlias = tuple[Array, Array, Array]
 # (theta, rows) -> value, gradient, Hessian; `rows` says which problem each theta belongs to.
@@ -149,7 +149,7 @@ def _uphill(information: Array, gradient: Array) -> Array:
     return np.einsum("bij,bj->bi", axes, along) / scale
 
 
-def best_of(optimum: Optimum, groups: Values, count: int, eligible: Array) -> Array:
+def best_of(optimum: Optimum, groups: Array, count: int, eligible: Array) -> Array:
     """Return the row with the highest eligible value in each group, or −1 for a group with none."""
     order = np.flatnonzero(eligible)
     order = order[np.lexsort((-optimum.value[order], groups[order]))]

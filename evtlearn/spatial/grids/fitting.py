@@ -168,7 +168,9 @@ def fit_gev_grid(
     attrs = {"extremes": "minima" if lower else "maxima", "blocks_per_year": float(per_year)}
     attrs["method"] = method
     attrs |= {"interval": ci, "level": level} if variates.size and ci else {}
-    coords = {"period": ("period", np.atleast_1d(periods), {"long_name": "return period in years"})}
+    coords = {
+        "period": ("period", np.array(periods, ndmin=1), {"long_name": "return period in years"})
+    }
     return xr.Dataset(variables, coords if variates.size else None, attrs)
 
 
@@ -182,7 +184,7 @@ def _check_lmoments(ci: str | None, covariate: Any) -> None:
         )
 
 
-def _variates(periods: Values) -> Array:
+def _variates(periods: Values | None) -> Array:
     wanted = np.atleast_1d(as_floats([] if periods is None else periods, "periods"))
     if wanted.ndim != 1 or not ((wanted > 1) & (wanted < np.inf)).all():
         raise DataError("Return periods for maxima must be finite numbers over 1 year.")

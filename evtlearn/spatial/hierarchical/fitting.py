@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data, Seed, Values
+from evtlearn._core.arrays import Array, Data, Seed
 from evtlearn._core.checks import as_floats, check_choice, check_count
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError
@@ -178,7 +178,9 @@ def fit_hierarchical(
     )
 
 
-def _designs(formulas: dict[str, Values], fields: list[str], sites: pd.DataFrame) -> list[Design]:
+def _designs(
+    formulas: Mapping[str, str | float], fields: list[str], sites: pd.DataFrame
+) -> list[Design]:
     for name in fields:
         check_choice("fields", name, list(formulas))
     designs = [make_design(name, formula, sites) for name, formula in formulas.items()]
@@ -191,7 +193,7 @@ def _designs(formulas: dict[str, Values], fields: list[str], sites: pd.DataFrame
     return designs
 
 
-def _thresholds(threshold: float, types: list[Values]) -> Array:
+def _thresholds(threshold: float, types: list[type]) -> Array:
     """Return the threshold as each site's column would store it."""
     limit = as_floats(threshold, "the threshold")
     if limit.ndim or not np.isfinite(limit):

@@ -216,7 +216,7 @@ def lambda_madogram(
             for s in shares
         ]
     )
-    if both_ways:
+    if bins is not None:
         result["bin"] = distance_bins(pairs["distance"].to_numpy(), bins)
         result = (
             result.groupby(["bin", "lam"], observed=True)[["distance", "nu"]].mean().reset_index()

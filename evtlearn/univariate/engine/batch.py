@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlearn._core.arrays import CHUNK_VALUES, Array, Values, chunks
+from evtlearn._core.arrays import CHUNK_VALUES, Array, Data, Numbers, chunks
 from evtlearn._core.checks import (
     as_floats,
     check_choice,
@@ -32,7 +32,7 @@ class RowFits(NamedTuple):
     nobs: Array
 
 
-def per_year_of_each(per_year: Values, batch: Batch) -> Array:
+def per_year_of_each(per_year: Data, batch: Batch) -> Array:
     """Check ``per_year=``, and return it for each series."""
     numbers = batch.one_each(per_year, "per_year")
     check_positive("per_year", numbers[0] if np.ptp(numbers) == 0 else numbers)
@@ -103,7 +103,7 @@ def estimate_rows(
 
     origin, scale, shape = start(x)
     z = (x - origin[:, None]) / scale[:, None]
-    present: Values = 1.0
+    present: Numbers = 1.0
     if (count[usable] < x.shape[1]).any():
         present = 1.0 * ~np.isnan(z)
     points = Points(

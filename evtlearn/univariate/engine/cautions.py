@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array
 from evtlearn.errors import warn
 from evtlearn.inputs.observations import Observations
 from evtlearn.series.exceedances import Exceedances
@@ -111,7 +111,7 @@ def seasons_differ(rows: Array, months: Array) -> Array:
     return np.asarray((chdtrc(df, statistic) < 1e-3) & (explained > 0.1))
 
 
-def warn_if_below_zero(levels: Array, never_negative: Values) -> None:
+def warn_if_below_zero(levels: Array, never_negative: Array | np.bool_) -> None:
     """Warn of a negative level from values that are `never_negative`."""
     if np.any((levels < 0) & never_negative):
         warn(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evtlearn._core.arrays import CHUNK_VALUES, Array, Values, chunks
+from evtlearn._core.arrays import CHUNK_VALUES, Array, Numbers, chunks
 from evtlearn.distributions.derivatives import (
     GRADIENT,
     HESSIAN,
@@ -35,19 +35,22 @@ class Points(NamedTuple):
     """
 
     x: Array
-    events: Values = 1.0
-    exposure: Values = 1.0
+    events: Numbers = 1.0
+    exposure: Numbers = 1.0
     width: float = 0.0
 
     def take(self, rows: Array | slice) -> "Points":
         """Select some series."""
-        x, events, exposure = (f[rows] if np.ndim(f) and len(f) > 1 else f for f in self[:3])
-        return Points(x, events, exposure, self.width)
+        events, exposure = (
+            f[rows] if isinstance(f, np.ndarray) and len(f) > 1 else f for f in self[1:3]
+        )
+        return Points(self.x[rows] if len(self.x) > 1 else self.x, events, exposure, self.width)
 
     @property
-    def total_events(self) -> Values:
+    def total_events(self) -> Numbers:
         """The number of events in each series."""
-        return self.events.sum(axis=1) if np.ndim(self.events) else self.events * self.x.shape[1]
+        events = self.events
+        return events.sum(axis=1) if isinstance(events, np.ndarray) else events * self.x.shape[1]
 
     @property
     def counted(self) -> Array:
@@ -166,7 +169,7 @@ def point_scores(points: Points, layout: Layout, theta: Array) -> Array:
 
 def repeated(points: Points) -> Array:
     """Write out each point as often as its weight says, a row a series, padded with NaN."""
-    if not np.ndim(points.events):
+    if not isinstance(points.events, np.ndarray):
         return points.x
     counts = points.events.astype(int)
     totals = counts.sum(axis=1)
@@ -178,7 +181,7 @@ def repeated(points: Points) -> Array:
 
 def objective_of(points: Points, layout: Layout) -> Objective:
     """Return the log-likelihood in the form that the optimiser takes."""
-    count = max(len(field) for field in points[:3] if np.ndim(field))
+    count = max(len(field) for field in points[:3] if isinstance(field, np.ndarray))
 
     def objective(theta: Array, rows: Array) -> Derivatives:
         active = points if len(rows) == count else points.take(rows)
@@ -211,7 +214,7 @@ def feasible(points: Points, layout: Layout, start: Array) -> Array:
     return start
 
 
-def _standardised(points: Points, mu: Array, log_sigma: Array, xi: Array) -> tuple[Array, Values]:
+def _standardised(points: Points, mu: Array, log_sigma: Array, xi: Array) -> tuple[Array, Numbers]:
     z = points.x - mu
     z *= np.exp(-log_sigma)
     exposure = points.exposure
@@ -224,7 +227,7 @@ def _standardised(points: Points, mu: Array, log_sigma: Array, xi: Array) -> tup
 
 def _intervals(
     points: Points, mu: Array, log_sigma: Array, xi: Array
-) -> tuple[Array, Array, Array, Values, Values]:
+) -> tuple[Array, Array, Array, Numbers, Numbers]:
     inverse = np.exp(-log_sigma)
     return (points.x - mu) * inverse, points.width * inverse, xi, points.events, points.exposure
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln, zeta
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions.reduced import expand
 
 _LOG2, _LOG3 = np.log(2.0), np.log(3.0)
@@ -15,7 +15,7 @@ def sample_lmoments(x: Array) -> tuple[Array, Array, Array]:
     lowest = ordered[:, :1]
     # Measuring from the minimum keeps the digits of data that sit on a large offset.
     above = ordered - lowest
-    n: Values = x.shape[1]
+    n: Numbers = x.shape[1]
     if np.isnan(ordered[:, -1]).any():
         n = (~np.isnan(above)).sum(axis=1)
         above = np.nan_to_num(above)
@@ -53,7 +53,7 @@ def gev_shape(t3: Array) -> Array:
 
 
 def gev_location_scale(
-    l1: Array, l2: Array, xi: Array, sigma: Values = None
+    l1: Array, l2: Array, xi: Array, sigma: Numbers | None = None
 ) -> tuple[Array, Array]:
     """Solve λ₂ = σ Γ(1 − ξ)(2^ξ − 1)/ξ, unless σ is given, and λ₁ = μ + σ (Γ(1 − ξ) − 1)/ξ."""
     with np.errstate(all="ignore"):
@@ -65,7 +65,7 @@ def gev_location_scale(
         return l1 - sigma * expand(slope, xi), sigma + np.zeros_like(l1)
 
 
-def gev_by_lmoments(x: Array, fixed: tuple[Values, ...] = (None, None, None)) -> Array:
+def gev_by_lmoments(x: Array, fixed: tuple[float | None, ...] = (None, None, None)) -> Array:
     """Return μ, σ, ξ for each row. A fixed parameter drops the equation that would give it."""
     l1, l2, t3 = sample_lmoments(x)
     xi = gev_shape(t3) if fixed[2] is None else np.full(len(x), fixed[2])
@@ -85,7 +85,9 @@ def gev_start(x: Array, xi: float | None = None) -> tuple[Array, Array, Array]:
     return *gev_location_scale(l1, l2, shape), shape
 
 
-def gpd_by_lmoments(excess: Array, sigma: Values = None, xi: Values = None) -> tuple[Array, Array]:
+def gpd_by_lmoments(
+    excess: Array, sigma: Numbers | None = None, xi: Numbers | None = None
+) -> tuple[Array, Array]:
     """Solve λ₁ = σ/(1 − ξ) and λ₁/λ₂ = 2 − ξ for each row; with one fixed, only the first."""
     l1, l2, _ = sample_lmoments(excess)
     with np.errstate(all="ignore"):

@@ -90,7 +90,7 @@ class NumericalModel(TailModel):
     def _total(self, points: Points, theta: Array, sets: Array) -> Array:
         chosen = points.take(sets)
         terms = self.point_logliks(chosen.x[:, None], theta)
-        if np.ndim(chosen.events):
+        if isinstance(chosen.events, np.ndarray):
             weights = chosen.events[:, None]
             terms = np.where(weights > 0, terms, 0) * weights
         return terms.sum(axis=-1)

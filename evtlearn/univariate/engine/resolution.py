@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn._core.rounding import NEAR, Lattice, distinct, lattice_through, rounding_step
 from evtlearn.errors import DataError, warn
 from evtlearn.univariate.engine.likelihood import XI
@@ -39,7 +39,11 @@ def without_advice() -> Iterator[None]:
 
 
 def misleading_step(
-    values: Values, threshold: Values = None, *, lower: bool = False, scale: float | None = None
+    values: Array,
+    threshold: Numbers | None = None,
+    *,
+    lower: bool = False,
+    scale: float | None = None,
 ) -> float | None:
     """Return the step of the values' rounding if it would mislead an ordinary fit, or else None.
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn._core.rounding import Lattice
 from evtlearn.inference.formulas.design import Design
 from evtlearn.inference.model import DerivedParameters, Model
@@ -99,15 +99,15 @@ class StandardisedModel(Model):
             None if xi is None else xi / self.shape_unit,
         )
 
-    def from_values(self, values: Array, origin: Values) -> Array:
+    def from_values(self, values: Array, origin: Numbers) -> Array:
         """Standardise values in the user's units."""
         return (self.sign * values - origin) / self.scale
 
-    def to_values(self, z: Array, origin: Values) -> Array:
+    def to_values(self, z: Array, origin: Numbers) -> Array:
         """Invert `from_values`."""
         return self.sign * (origin + self.scale * z)
 
-    def jacobian(self, values: Array) -> Values:
+    def jacobian(self, values: Array) -> Numbers:
         """Return how many of the user's units make a standardised one, at these values."""
         return self.scale
 
@@ -116,7 +116,7 @@ class StandardisedModel(Model):
         """The standardised `resolution`."""
         return self.resolution / self.scale
 
-    def rounded(self, x: Array, anchor: Values) -> Array:
+    def rounded(self, x: Array, anchor: Numbers) -> Array:
         """Round simulated points as the data were. `anchor` is any point of their lattice."""
         return anchor + self.width * np.rint((x - anchor) / self.width) if self.resolution else x
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.interval_censored import spread_variates
 from evtlearn.distributions.reduced import expand, reduce
@@ -26,7 +26,7 @@ class TailModel(LikelihoodModel):
     """A model whose values are μ + σ expand(h, ξ), for a variate h that follows `standard`."""
 
     @abstractmethod
-    def log_rate(self, theta: Array) -> Values:
+    def log_rate(self, theta: Array) -> Numbers:
         """Return the log of the number of blocks, or of events, in a year."""
 
     @abstractmethod

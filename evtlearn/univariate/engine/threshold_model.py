@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn._core.checks import as_floats
 from evtlearn.distributions import GPD, Reflected
 from evtlearn.distributions.base import Distribution
@@ -83,7 +83,7 @@ class ThresholdModel(TailModel):
         """The standard exponential distribution."""
         return GPD(1.0, 0.0)
 
-    def log_share(self, theta: Array) -> Values:
+    def log_share(self, theta: Array) -> Numbers:
         """Return what `log_rate` would be if one observation made a year."""
         assert self.years is not None
         return np.log(self.years / self.data.x.size * self.data.exceeds.sum() / self.nobs)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.arrays import Array, Data, Seed, Values
 from evtlearn._core.checks import as_floats, check_choice
 from evtlearn._core.display import Tabular
 from evtlearn.distributions import LogPearsonIII
@@ -113,7 +113,7 @@ class FloodModels(Tabular):
 
 
 def fit_flood_models(
-    maxima: Values,
+    maxima: Data,
     split: float | None = None,
     *,
     prior: dict[str, Any] | None = None,
@@ -224,7 +224,7 @@ def _distribution(posterior: TailPosterior, years: Array) -> LogPearsonIII:
     return LogPearsonIII(intercept + sum(slope) * years, sigma, skew)
 
 
-def _by_year(maxima: Values) -> pd.Series:
+def _by_year(maxima: Data) -> pd.Series:
     source = observations(maxima)
     source.check_tail(lower=False)
     index, times = source.labels.given, source.times

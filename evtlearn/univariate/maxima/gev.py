@@ -8,7 +8,7 @@ the points that `gev_model` lays out.
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_choice
 from evtlearn.univariate.engine import status
 from evtlearn.univariate.engine.designs import count_free, make_designs, trend_removed
@@ -41,7 +41,7 @@ def return_level(period: float, mu: float, sigma: float, xi: float) -> float:
 
 
 def fit_gev(
-    x: Values,
+    x: Data,
     *,
     method: str = "mle",
     data: pd.DataFrame | None = None,

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn.errors import warn
 from evtlearn.inputs.batches import Batch, batch_of
 from evtlearn.univariate.engine.batch import (
@@ -23,12 +23,12 @@ from evtlearn.univariate.results.many import ManyFits
 
 
 def fit_gev_many(
-    rows: Values,
+    rows: Data,
     *,
     method: str = "mle",
     xi: float | None = None,
     lower: bool = False,
-    per_year: Values = None,
+    per_year: Data | None = None,
     progress: bool = True,
 ) -> ManyFits:
     """Fit a separate GEV to each row, far faster than a loop over `fit_gev` and to the same answer.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainccinv, gammaincinv, gammaln, ndtri
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_choice, check_positive
 from evtlearn.errors import DataError
 from evtlearn.inference.formulas.design import make_design
@@ -42,7 +42,7 @@ def return_level(period: float, mu: float, sigma: float, skew: float) -> float:
 
 
 def fit_pearson3(
-    x: Values,
+    x: Data,
     *,
     log: bool = False,
     method: str = "moments",

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.distributions import LogPearsonIII, PearsonIII, standard_pearson
 from evtlearn.distributions.base import Distribution
 from evtlearn.errors import FitError
@@ -53,18 +53,18 @@ class PearsonModel(MaximaModel, NumericalModel):
         shape = np.arange(box.free.size) >= self.layout.slices[XI].start
         return box._replace(upper=np.where(shape, -box.lower, box.upper))
 
-    def from_values(self, values: Array, origin: Values) -> Array:
+    def from_values(self, values: Array, origin: Numbers) -> Array:
         """Standardise values in the user's units."""
         with np.errstate(divide="ignore"):
             return super().from_values(np.log10(values.clip(0)) if self.log else values, origin)
 
-    def to_values(self, z: Array, origin: Values) -> Array:
+    def to_values(self, z: Array, origin: Numbers) -> Array:
         """Invert `from_values`."""
         with np.errstate(over="ignore"):
             values = super().to_values(z, origin)
             return 10**values if self.log else values
 
-    def jacobian(self, values: Array) -> Values:
+    def jacobian(self, values: Array) -> Numbers:
         """Return how many of the user's units make a standardised one, at these values."""
         return self.scale * (values * np.log(10) if self.log else 1)
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_count
 from evtlearn.errors import DataError
 from evtlearn.inputs.observations import ranked_observations
@@ -34,7 +34,7 @@ def loglik(x: Array, mu: float, sigma: float, xi: float) -> float:
 
 
 def fit_rlargest(
-    table: Values,
+    table: Data,
     r: int | None = None,
     *,
     data: pd.DataFrame | None = None,

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_number
 from evtlearn.inputs.observations import Observations
 from evtlearn.inputs.tables import with_covariates
@@ -63,7 +63,7 @@ class MaximaSample:
 
 
 def maxima_sample(
-    x: Values, data: Any, formulas: tuple[Any, ...], lower: bool, per_year: float | None
+    x: Data, data: Any, formulas: tuple[Any, ...], lower: bool, per_year: float | None
 ) -> MaximaSample:
     """Check the arguments, and read what the blocks are."""
     source, covariates = with_covariates(x, data, uses_covariates(formulas))

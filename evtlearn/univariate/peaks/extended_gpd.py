@@ -8,7 +8,7 @@ of two powers too, with `point_logliks` of `extended_gpd_model`.
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_choice, check_positive
 from evtlearn.errors import DataError
 from evtlearn.inference.formulas.design import is_constant
@@ -35,7 +35,7 @@ def return_level(period: float, sigma: float, xi: float, kappa: float, rate: flo
 
 
 def fit_extended_gpd(
-    x: Values,
+    x: Data,
     *,
     model: str = "power",
     censor: float = 0.0,
@@ -46,7 +46,7 @@ def fit_extended_gpd(
     xi: str | float = "~ 1",
     block: int | str | None = None,
     years: float | None = None,
-    where: Values = None,
+    where: Data | None = None,
 ) -> ThresholdFit:
     r"""Fit an `ExtendedGPD` to every positive amount, with no threshold to choose.
 

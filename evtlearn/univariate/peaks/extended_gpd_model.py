@@ -80,6 +80,9 @@ class ExtendedGPDModel(GPDModel, NumericalModel):
         """Return the function G."""
         return powers_of(theta[..., -self._extras :])
 
+    def _free_powers(self, theta: Array) -> list[Array]:
+        return [np.asarray(each) for each in self.powers(theta)[: self._extras] if each is not None]
+
     def reduce(self, z: Array, xi: Array, theta: Array) -> Array:
         """Return −log P(X > x)."""
         with np.errstate(divide="ignore"):
@@ -134,7 +137,7 @@ class ExtendedGPDModel(GPDModel, NumericalModel):
         tail = super().parameters()
 
         def function(theta: Array, which: Array) -> Array:
-            own = np.choose(which - tail.count, self.powers(theta)[: self._extras], mode="clip")
+            own = np.choose(which - tail.count, self._free_powers(theta), mode="clip")
             return np.where(
                 which < tail.count, tail.function(theta, np.minimum(which, tail.count - 1)), own
             )
@@ -154,7 +157,7 @@ class ExtendedGPDModel(GPDModel, NumericalModel):
     def observed_distribution(self, theta: Array, at: CovariateRows) -> Distribution:
         """Return the distribution of an amount, given that it is positive."""
         _, sigma, xi = self.at(theta, at, at.rows)
-        return ExtendedGPD(self.scale * sigma, xi, *self.powers(theta)[: self._extras])
+        return ExtendedGPD(self.scale * sigma, xi, *self._free_powers(theta))
 
     def data_key(self) -> Hashable:
         """Identify the amounts and their censoring."""

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values, chunks
+from evtlearn._core.arrays import Array, Data, Numbers, Seed, Values, chunks
 from evtlearn._core.checks import as_floats, check_choice, check_count, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, FitError, warn
@@ -53,14 +53,14 @@ class ExtremalIndex(Tabular):
         0 means that every exceedance stands alone.
     """
 
-    estimate: Values
-    stderr: Values
-    lower: Values
-    upper: Values
-    exceedances: Values
-    clusters: Values
-    run: Values
-    threshold: Values
+    estimate: float | pd.Series
+    stderr: float | pd.Series
+    lower: float | pd.Series
+    upper: float | pd.Series
+    exceedances: float | pd.Series
+    clusters: float | pd.Series
+    run: float | pd.Series
+    threshold: Numbers
     method: str
     _lower: bool | None = None
 
@@ -104,7 +104,7 @@ class ExtremalIndex(Tabular):
 
 
 def extremal_index(
-    x: Values,
+    x: Data,
     threshold: Values,
     method: str = "intervals",
     run: int | str = 1,
@@ -113,7 +113,7 @@ def extremal_index(
     level: float = 0.95,
     n_boot: int = 1000,
     rng: Seed = 0,
-    where: Values = None,
+    where: Data | None = None,
 ) -> ExtremalIndex:
     r"""Estimate the extremal index θ, by which clustering thins out the extremes.
 
@@ -164,15 +164,15 @@ def extremal_index(
     check_fraction("level", level)
     check_count("n_boot", n_boot, least=2)
     options = (method, run, level, n_boot, np.random.default_rng(rng))
-    x = observations(x)
+    source = observations(x)
     varying = is_dated(threshold)
     limits = np.empty(1) if varying else as_floats(threshold, "the threshold")
-    if not varying and limits.ndim == 1 and limits.size < x.values.size:
+    if not varying and limits.ndim == 1 and limits.size < source.values.size:
         if limits.size > 1000 or not limits.size:
             raise DataError(
-                f"The lengths differ: {x.values.size} values but {limits.size} thresholds."
+                f"The lengths differ: {source.values.size} values but {limits.size} thresholds."
             )
-        data = exceedances_of(x, 0.0, lower, where=where)
+        data = exceedances_of(source, 0.0, lower, where=where)
         _check_waits(data.at(limits.max() if not lower else limits.min()), method)
         rows = [_estimate(data.at(limit), *options) for limit in limits]
         table = pd.DataFrame(rows, index=pd.Index(limits, name="threshold"), columns=_COLUMNS)
@@ -180,7 +180,7 @@ def extremal_index(
             **dict(table.items()), threshold=limits.copy(), method=method, _lower=lower
         )
 
-    data = exceedances_of(x, threshold, lower, where=where)
+    data = exceedances_of(source, threshold, lower, where=where)
     data.require_some()
     _check_waits(data, method)
     row = dict(zip(_COLUMNS, _estimate(data, *options), strict=True))

@@ -8,7 +8,7 @@ the points that `gpd_model` lays out.
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_choice
 from evtlearn.errors import DataError
 from evtlearn.univariate.engine.designs import make_designs
@@ -50,8 +50,8 @@ def return_level(period: float, u: float, sigma: float, xi: float, rate: float) 
 
 
 def fit_gpd(
-    x: Values,
-    threshold: Values,
+    x: Data,
+    threshold: Data,
     *,
     per_year: float | None = None,
     run: int | str | None = None,
@@ -63,7 +63,7 @@ def fit_gpd(
     block: int | str | None = None,
     extremal_index: float | ExtremalIndex | None = None,
     years: float | None = None,
-    where: Values = None,
+    where: Data | None = None,
     resolution: float | None = None,
 ) -> ThresholdFit:
     r"""Fit a GPD to the amounts y by which a record exceeds a threshold.

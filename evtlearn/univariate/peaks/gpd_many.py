@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_positive
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.batches import Batch, batch_of
@@ -53,17 +53,17 @@ class ManyThresholdFits(ManyFits):
 
 
 def fit_gpd_many(
-    rows: Values,
-    threshold: Values,
+    rows: Data,
+    threshold: Data,
     *,
-    per_year: Values = None,
+    per_year: Data | None = None,
     method: str = "mle",
     xi: float | None = None,
     lower: bool = False,
     progress: bool = True,
     run: int | str | None = None,
-    years: Values = None,
-    where: Values = None,
+    years: Data | None = None,
+    where: Data | None = None,
 ) -> ManyThresholdFits:
     """Fit a separate GPD to each row, to the same answer as `fit_gpd`.
 
@@ -155,8 +155,8 @@ def _events(
     limits: Array,
     lower: bool,
     per_year: Array | None,
-    years: Values,
-    where: Values,
+    years: Data | None,
+    where: Data | None,
     run: int | str | None,
 ) -> tuple[Array, Array, Array]:
     """Flag each series' events as `fit_gpd` does, and count its exceedances and observed years."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn.distributions.reduced import expand
 from evtlearn.errors import DataError, warn
 from evtlearn.univariate.engine.designs import make_designs, trend_removed, uses_covariates
@@ -48,8 +48,8 @@ def return_level(period: float, mu: float, sigma: float, xi: float) -> float:
 
 
 def fit_point_process(
-    x: Values,
-    threshold: Values,
+    x: Data,
+    threshold: Data,
     *,
     per_year: float | None = None,
     run: int | str | None = None,
@@ -60,7 +60,7 @@ def fit_point_process(
     lower: bool = False,
     block: int | str | None = None,
     years: float | None = None,
-    where: Values = None,
+    where: Data | None = None,
     resolution: float | None = None,
 ) -> ThresholdFit:
     r"""Estimate the GEV of the annual maximum from every exceedance of a threshold.

@@ -134,7 +134,7 @@ class PointProcessModel(ThresholdModel):
         return self.rounded(x, self.points.x[:, thresholds] + self.width / 2)
 
     def _refit_simulated(self, theta: Array, rng: np.random.Generator) -> Array:
-        x, _, exposure = (field[0] for field in self.points[:3])
+        x, _, exposure = (np.asarray(field)[0] for field in self.points[:3])
         thresholds = np.arange(self.nobs, x.size)
         expected = exposure[thresholds] * np.exp(
             -self.reduced(theta[None], self.points)[0, thresholds]

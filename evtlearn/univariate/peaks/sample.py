@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn.errors import DataError
 from evtlearn.inference.formulas.design import Design
 from evtlearn.inputs.observations import column_of
@@ -80,8 +80,8 @@ class ThresholdSample:
 
 
 def threshold_sample(
-    x: Values,
-    threshold: Values,
+    x: Data,
+    threshold: Data,
     data: pd.DataFrame | None,
     per_year: float | None,
     run: int | str | None,
@@ -90,7 +90,7 @@ def threshold_sample(
     formulas: tuple[Any, ...],
     *,
     years: float | None = None,
-    where: Values = None,
+    where: Data | None = None,
     whole_range: bool = False,
 ) -> ThresholdSample:
     """Check the arguments, put the record in time order, and pick its events.
@@ -100,10 +100,8 @@ def threshold_sample(
     named = isinstance(threshold, str) or isinstance(where, str)
     source, covariates = with_covariates(x, data, named or uses_covariates(formulas))
     column = threshold if isinstance(threshold, str) else "threshold"
-    threshold, where = (
-        column_of(covariates, each).array if isinstance(each, str) else each
-        for each in (threshold, where)
-    )
+    threshold = column_of(covariates, threshold).array if isinstance(threshold, str) else threshold
+    where = column_of(covariates, where).array if isinstance(where, str) else where
     years = source.years_of_peaks(per_year, years)
     if years is not None and block is not None:
         raise DataError(

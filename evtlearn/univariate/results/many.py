@@ -29,7 +29,7 @@ class ManyFits(Tabular):
     _status: Array
     _nobs: Array
     _sign: float
-    _per_year: Values
+    _per_year: Array | None
     _never_negative: Array
 
     @property
@@ -105,15 +105,21 @@ class ManyFits(Tabular):
         with np.errstate(divide="ignore", over="ignore"):
             return self._periods(reduce((self._sign * values - mu) / sigma, xi))
 
+    @property
+    def _rates(self) -> Array:
+        """Each series' blocks in a year, as a column."""
+        assert self._per_year is not None
+        return self._per_year[:, None]
+
     def _periods(self, reduced: Array) -> Array:
         """Invert `_reduced`."""
-        return 1 / gumbel_sf(reduced - np.log(self._per_year[:, None]))
+        return 1 / gumbel_sf(reduced - np.log(self._rates))
 
     def _reduced(self, periods: Array) -> Array:
         """Return the reduced variate of each period's level."""
         if not (periods > 1).all():
             raise DataError("Return periods for maxima must be numbers over 1 year.")
-        return gumbel_isf(1 / periods) + np.log(self._per_year[:, None])
+        return gumbel_isf(1 / periods) + np.log(self._rates)
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         counts = self.status.value_counts()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.arrays import Array, Labelled, Seed, Values
 from evtlearn.distributions.reduced import gumbel_sf
 from evtlearn.errors import warn
 from evtlearn.inference.intervals.limits import with_limits
@@ -86,7 +86,7 @@ class ReturnLevels(Result[TailModel]):
         n_boot: int = 1000,
         rng: Seed = None,
         progress: bool = True,
-    ) -> Values:
+    ) -> Labelled:
         """Estimate the return period of `value` in years: the inverse of `return_level`.
 
         Parameters
@@ -118,7 +118,7 @@ class ReturnLevels(Result[TailModel]):
         n_boot: int = 1000,
         rng: Seed = None,
         progress: bool = True,
-    ) -> Values:
+    ) -> Labelled:
         """Estimate the chance that a year passes `value`.
 
         Parameters
@@ -145,7 +145,7 @@ class ReturnLevels(Result[TailModel]):
         convert: Callable[[Array], Array],
         name: str,
         *options: Any,
-    ) -> Values:
+    ) -> Labelled:
         """Give a table if there is an interval, and otherwise a Series or a number."""
         model = self._model
         covariates, row, values, index = by_row(self._model, value, "value", newdata)
@@ -161,8 +161,9 @@ class ReturnLevels(Result[TailModel]):
             return table
         estimates = table["estimate"].rename(name)
         if np.ndim(value) > 0:
-            labelled = isinstance(value, pd.Series) and len(value) == len(estimates)
-            return estimates.set_axis(value.index) if labelled else estimates
+            if isinstance(value, pd.Series) and len(value) == len(estimates):
+                return estimates.set_axis(value.index)
+            return estimates
         return float(estimates.iloc[0]) if len(row) == 1 else estimates.set_axis(covariates.labels)
 
     def _variate_table(

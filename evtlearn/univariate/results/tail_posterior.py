@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import BATCH_VALUES, Array, Values, chunks
+from evtlearn._core.arrays import BATCH_VALUES, Array, Labelled, Values, chunks
 from evtlearn._core.checks import check_positive
 from evtlearn.distributions.base import Distribution
 from evtlearn.errors import DataError, warn
@@ -70,7 +70,7 @@ class TailPosterior(Posterior[TailModel], Risks):
 
     def return_period(  # type: ignore[override]
         self, value: Values, newdata: Any = None, *, level: float = 0.95, ci: str | None = "auto"
-    ) -> Values:
+    ) -> Labelled:
         """Give the posterior median of each value's return period, with a credible interval.
 
         Parameters
@@ -93,7 +93,7 @@ class TailPosterior(Posterior[TailModel], Risks):
 
     def exceedance_probability(  # type: ignore[override]
         self, value: Values, newdata: Any = None, *, level: float = 0.95, ci: str | None = "auto"
-    ) -> Values:
+    ) -> Labelled:
         """Give the posterior median of the chance that a year passes `value`, with an interval.
 
         Parameters

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from evtlearn._core.arrays import Values, labelled_like
+from evtlearn._core.arrays import Labelled, Values, labelled_like
 from evtlearn._core.checks import as_floats
 from evtlearn.distributions import GEV
 from evtlearn.errors import DataError
 
 
-def design_life_risk(period: Values, years: Values) -> Values:
+def design_life_risk(period: Values, years: Values) -> Labelled:
     r"""Return the chance that the level with this return period is passed within some years.
 
     .. math:: R = 1 - (1 - 1/T)^L

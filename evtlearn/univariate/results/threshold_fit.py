@@ -26,7 +26,7 @@ class Exceedances(ReturnLevels):
     _model: ThresholdModel
 
     @property
-    def threshold(self) -> Values:
+    def threshold(self) -> float | pd.Series:
         """The threshold: a number, or a Series if it varies."""
         model = self._model
         values = model.sign * model.data.threshold

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values, chunks
+from evtlearn._core.arrays import Array, Data, Seed, Values, chunks
 from evtlearn._core.checks import as_floats, check_choice, check_count, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn._core.progress import track
@@ -177,8 +177,8 @@ class ThresholdChoice(Tabular):
 
 
 def select_threshold(
-    x: Values,
-    candidates: Values = None,
+    x: Data,
+    candidates: Values | None = None,
     *,
     n_boot: int = 100,
     per_year: float | None = None,
@@ -187,7 +187,7 @@ def select_threshold(
     rng: Seed = 0,
     progress: bool = True,
     years: float | None = None,
-    where: Values = None,
+    where: Data | None = None,
 ) -> ThresholdChoice:
     r"""Choose the threshold above which a fitted GPD's quantiles best match the data's.
 
@@ -241,10 +241,12 @@ def select_threshold(
     True
     """
     check_count("n_boot", n_boot, least=2)
-    x, generator = observations(x), np.random.default_rng(rng)
-    data = exceedances_of(x, 0.0, lower, per_year, x.years_of_peaks(per_year, years), where, run)
+    source, generator = observations(x), np.random.default_rng(rng)
+    data = exceedances_of(
+        source, 0.0, lower, per_year, source.years_of_peaks(per_year, years), where, run
+    )
     index = as_thresholds(_default_candidates(data) if candidates is None else candidates)
-    x.check_threshold(index.min(), lower)
+    source.check_threshold(index.min(), lower)
     rows = []
     for threshold in track(list(index), "thresholds", progress):
         excess = excesses_over(data, threshold)
@@ -267,7 +269,7 @@ def select_threshold(
             "The least extreme candidate scored best, so the bulk of the data will decide the "
             "tail. Check parameter_stability before trusting long return levels."
         )
-    flags = None if where is None else one_for_each(where, x.labels, "where=", x.observed)
+    flags = None if where is None else one_for_each(where, source.labels, "where=", source.observed)
     return ThresholdChoice(chosen, table, data, flags)
 
 

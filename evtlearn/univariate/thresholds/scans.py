@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data, Values
 from evtlearn._core.checks import as_floats, check_choice, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError
@@ -81,13 +81,13 @@ class ThresholdScan(Tabular):
 
 
 def mean_residual_life(
-    x: Values,
-    thresholds: Values = None,
+    x: Data,
+    thresholds: Values | None = None,
     *,
     run: int | str | None = None,
     lower: bool = False,
     level: float = 0.95,
-    where: Values = None,
+    where: Data | None = None,
 ) -> ThresholdScan:
     r"""Compute the mean excess over each threshold. Where a GPD holds, it is a straight line.
 
@@ -138,13 +138,13 @@ def mean_residual_life(
 
 
 def parameter_stability(
-    x: Values,
-    thresholds: Values = None,
+    x: Data,
+    thresholds: Values | None = None,
     *,
     run: int | str | None = None,
     lower: bool = False,
     level: float = 0.95,
-    where: Values = None,
+    where: Data | None = None,
 ) -> ThresholdScan:
     r"""Fit a GPD above each threshold. Where one holds, ξ and the modified scale are constant.
 
@@ -228,7 +228,7 @@ def as_thresholds(thresholds: Values) -> pd.Index:
 
 
 def _scanned(
-    data: Exceedances, thresholds: Values, level: float, count: int, fewest: int
+    data: Exceedances, thresholds: Values | None, level: float, count: int, fewest: int
 ) -> pd.Index:
     check_fraction("level", level)
     if thresholds is None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Data
 from evtlearn._core.checks import check_fraction
 from evtlearn.errors import DataError, FitError
 from evtlearn.inference.formulas.design import bases_at, make_design
@@ -13,7 +13,7 @@ from evtlearn.inputs.tables import as_table, with_covariates
 
 
 def quantile_threshold(
-    x: Values,
+    x: Data,
     quantile: float,
     formula: str,
     data: pd.DataFrame,
