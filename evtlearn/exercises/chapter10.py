@@ -15,7 +15,7 @@ def _alpha_for(chi: float) -> float:
 
 
 def _lower_chi(x: Array, y: Array, p: float) -> float:
-    return evt.chi(-x, -y, 1 - p, n_boot=0).estimate
+    return float(evt.chi(-x, -y, 1 - p, n_boot=0).estimate)
 
 
 def _lower_inputs(rng: np.random.Generator) -> tuple[Array, Array, float]:
@@ -50,7 +50,7 @@ def _leeds_frechet_eta() -> list[float]:
 
 def _leeds_chi() -> list[float]:
     air = course_data("leeds_winter")
-    return [evt.chi(air["NO"], air[other], 0.9, n_boot=0).estimate for other in ("NO2", "PM10")]
+    return [float(evt.chi(air["NO"], air[k], 0.9, n_boot=0).estimate) for k in ("NO2", "PM10")]
 
 
 EXERCISES = [

@@ -69,6 +69,7 @@ def _smog(model: str = "logistic", kind: str = "and", *, angular: bool = False) 
         fit = evt.fit_angular(air, 0.9, model)
     else:
         fit = evt.fit_bivariate_threshold(air, air.quantile(0.9), model)
+    assert isinstance(fit, evt.JointFit)
     return fit.probability(400, 120, kind, ci=None)["estimate"].iloc[0]
 
 

@@ -37,7 +37,7 @@ def _score_inputs(rng: np.random.Generator) -> tuple[Array, Array, float]:
 def _birr_share(chosen_on: tuple[str, ...] = ("MUL", "KIL")) -> float:
     wind = course_data("irish_wind")[["MUL", "KIL", "BIR"]].resample("7D").max()
     z = wind.apply(lambda x: evt.fit_margin(x).to_scale(x, "frechet"))
-    alpha = evt.fit_angular(wind).dependence.alpha
+    alpha = evt.fit_angular(wind).params["alpha"]
     z = z[z[list(chosen_on)].sum(axis=1) > 20]
     return float(np.mean(_logistic_chance(z["BIR"], z["MUL"], z["KIL"], alpha) < 0.05))
 

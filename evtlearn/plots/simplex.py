@@ -19,7 +19,7 @@ def simplex_grid() -> Array:
 
 
 def simplex_plot(
-    density: Callable[[Array], Array] | None = None,
+    density: Callable[[Array], Values] | None = None,
     points: Values | None = None,
     labels: Sequence[Any] = ("1", "2", "3"),
     ax: Any = None,

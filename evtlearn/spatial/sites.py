@@ -1,5 +1,7 @@
 """The distances between sites, and tables with a row for each pair of them."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import pdist, squareform
@@ -117,8 +119,9 @@ def blank_thin_pairs(values: Array, enough: Array, needed: str) -> Array:
 def distance_bins(distance: Array, bins: Values) -> pd.Series:
     """Label each pair by its bin: one of so many with equal counts, or between the given edges."""
     pairs, numbers = pd.Series(distance, name="bin"), as_floats(bins, "bins")
-    if numbers.ndim == 1 and numbers.size > 1 and (np.diff(numbers) > 0).all():
-        return pd.cut(pairs, list(np.asarray(bins, dtype=object)))
+    edges = numbers.ndim == 1 and numbers.size > 1 and (np.diff(numbers) > 0).all()
+    if edges and isinstance(bins, Iterable):
+        return pd.cut(pairs, list(bins))
     if numbers.ndim or not 1 <= numbers < np.inf:
         raise DataError(f"bins must be a count of at least 1, or rising edges, but is {bins}.")
     if np.ptp(distance) == 0:

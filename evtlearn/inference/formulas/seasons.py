@@ -1,7 +1,6 @@
 """Time as a covariate: decimal years, and the harmonics of a yearly cycle."""
 
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from evtlearn._core.checks import check_count, check_positive
 from evtlearn.inputs.dates import as_decimal_years
 
 
-def decimal_year(times: Any) -> Labelled:
+def decimal_year(times: Values | date | pd.Period) -> Labelled:
     """Return the year plus the share of it that has passed. A period stands for its middle.
 
     Examples
@@ -19,8 +18,9 @@ def decimal_year(times: Any) -> Labelled:
     >>> decimal_year(["2001-01-01 00:00", "2001-07-02 12:00"]).tolist()
     [2001.0, 2001.5]
     """
+    years = as_decimal_years(times, dates_only=True)
     return labelled_like(
-        times, as_decimal_years(times, dates_only=True).reshape(np.shape(times)[:1])
+        times, years.reshape(() if isinstance(times, date) else np.shape(times)[:1])
     )
 
 
