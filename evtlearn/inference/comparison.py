@@ -53,6 +53,10 @@ def compare(fits: Sequence[Fit[Any]] | Mapping[str, Fit[Any]]) -> pd.DataFrame:
         ``statistic``, ``df`` and ``pvalue``. A model that contains no other has no test, and
         nor has one with sandwich errors.
 
+    See Also
+    --------
+    Fit.confint : An interval for the parameter that a test fixes.
+
     References
     ----------
     Coles (2001), *An Introduction to Statistical Modeling of Extreme Values*, section 2.6.

@@ -10,7 +10,7 @@
 from evtlearn.spatial.hierarchical import HierarchicalFit, fit_hierarchical
 from evtlearn.spatial.max_stable.fitting import fit_max_stable
 from evtlearn.spatial.max_stable.processes import BrownResnick, MaxStableProcess, Schlather, Smith
-from evtlearn.spatial.max_stable.result import MaxStableFit
+from evtlearn.spatial.max_stable.result import MaxStableFit, MaxStablePosterior
 from evtlearn.spatial.pairs.aggregation import aggregate, aggregate_sites
 from evtlearn.spatial.pairs.madogram_curve import MadogramCurve, fit_madogram
 from evtlearn.spatial.pairs.madograms import lag_madogram, lambda_madogram, madogram
@@ -22,6 +22,7 @@ __all__ = [
     "HierarchicalFit",
     "MadogramCurve",
     "MaxStableFit",
+    "MaxStablePosterior",
     "MaxStableProcess",
     "PairwiseDependence",
     "Schlather",

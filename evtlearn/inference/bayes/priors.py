@@ -20,6 +20,15 @@ def martins_stedinger() -> Any:
 
     Its mean is 0.1, its deviation is 0.12, and it rules out shapes beyond ±½.
 
+    Returns
+    -------
+    distribution
+        A frozen SciPy distribution.
+
+    See Also
+    --------
+    Fit.posterior : Takes it as ``prior={"xi": martins_stedinger()}``, or by name.
+
     References
     ----------
     Martins and Stedinger (2000), *Water Resources Research* 36, 737–744, whose κ is −ξ.

@@ -10,6 +10,20 @@ from evtlearn.inputs.dates import as_decimal_years
 def decimal_year(times: Values) -> Values:
     """Return the year plus the share of it that has passed. A period stands for its middle.
 
+    Parameters
+    ----------
+    times : dates
+        Timestamps, periods, or text that names them.
+
+    Returns
+    -------
+    float, array or Series
+        One number for each date.
+
+    See Also
+    --------
+    harmonics : The yearly cycle as covariates.
+
     Examples
     --------
     >>> decimal_year(["2001-01-01 00:00", "2001-07-02 12:00"]).tolist()
@@ -33,6 +47,15 @@ def harmonics(t: Values, order: int = 1, period: float = 1.0) -> dict[str, Array
         The number M of harmonics.
     period : float
         The length P of the cycle if `t` is in other units: 365.25 for days, 12 for months.
+
+    Returns
+    -------
+    dict of arrays
+        ``sin1``, ``cos1``, ``sin2`` and so on.
+
+    See Also
+    --------
+    decimal_year : Time as a covariate for a trend.
 
     Examples
     --------

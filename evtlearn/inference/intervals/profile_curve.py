@@ -37,11 +37,28 @@ class ProfileCurve(Tabular):
     level: float
 
     def plot_data(self) -> pd.DataFrame:
-        """Return the numbers behind `plot`."""
+        """Return the numbers behind `plot`.
+
+        Returns
+        -------
+        DataFrame
+            A copy of `points`.
+        """
         return self.points.copy()
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the curve, its cutoff and the interval, and return the axes."""
+        """Draw the curve, its cutoff and the interval.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         from evtlearn.plots.curves import profile_plot
 
         limits = (self.lower, self.upper)

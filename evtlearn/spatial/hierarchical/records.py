@@ -47,6 +47,6 @@ def observed_years(
     row_years[timeline.rows] = timeline.years
     for column, threshold in zip(each_column(table), thresholds, strict=True):
         site = exceedances_of(column, threshold, per_year=per_year)
-        steps = 1 if run is None else 1 + site.timeline.bridged(site.exceeds, run)
+        steps = 1 if run is None else 1 + site.timeline.observed_gap_steps(site.exceeds, run)
         years.append(np.sum(row_years[site.timeline.rows] * steps) * site.seasonal_share)
     return np.array(years)

@@ -8,24 +8,18 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats, check_positive
+from evtlearn.inference.bayes.posterior import Posterior
 from evtlearn.inference.fit import Fit
 from evtlearn.inference.model import DerivedParameters
+from evtlearn.inference.result import Result
 from evtlearn.plots.curves import pair_dots
 from evtlearn.plots.style import COLOURS, axes
 from evtlearn.spatial.max_stable.model import PairwiseModel
 from evtlearn.spatial.max_stable.processes import MaxStableProcess
 
 
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class MaxStableFit(Fit[PairwiseModel]):
-    """A fitted process. `loglik` is the mean over pairs, and `aic` the composite criterion."""
-
-    _empirical: pd.DataFrame
-
-    @property
-    def process(self) -> MaxStableProcess:
-        """The fitted process, on unit Fréchet margins."""
-        return self._model.process(*map(float, self._model.natural(self._theta)))
+class _Coefficients(Result[PairwiseModel]):
+    """What both a fit and its posterior can answer."""
 
     def extremal_coefficient(
         self,
@@ -61,6 +55,27 @@ class MaxStableFit(Fit[PairwiseModel]):
             DerivedParameters(h.size, function), ci, level, n_boot, rng, progress
         )
         return table.set_axis(pd.Index(h, name="distance"))
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class MaxStablePosterior(Posterior[PairwiseModel], _Coefficients):
+    """The posterior of a max-stable process, with the pairwise likelihood's curvature adjusted."""
+
+    def _interval_kind(self, ci: str | None) -> str | None:
+        # The fit's verb has the delta method as its default.
+        return super()._interval_kind("auto" if ci == "delta" else ci)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class MaxStableFit(Fit[PairwiseModel], _Coefficients):
+    """A fitted process. `loglik` is the mean over pairs, and `aic` the composite criterion."""
+
+    _empirical: pd.DataFrame
+
+    @property
+    def process(self) -> MaxStableProcess:
+        """The fitted process, on unit Fréchet margins."""
+        return self._model.process(*map(float, self._model.natural(self._theta)))
 
     def plot_data(self) -> pd.DataFrame:
         """Return each pair's θ from the madogram, and the fitted one as ``model``.
@@ -98,3 +113,6 @@ class MaxStableFit(Fit[PairwiseModel]):
         ax.plot(h, self.process.extremal_coefficient(h), **{"label": self.process.name} | style)
         ax.set(xlabel="distance", ylabel="extremal coefficient θ")
         return ax
+
+    def _posterior_type(self) -> type[MaxStablePosterior]:
+        return MaxStablePosterior

@@ -43,8 +43,8 @@ def warn_of_implausible_shapes(xi: Array, count: Array) -> None:
     """Warn if more series have an unbelievable shape than chance would give."""
     if (doubted := implausible_shape(xi, count)).mean() > 0.1:
         warn(
-            f"{doubted.sum()} of {doubted.size} series have a shape of about 1 or more, so their rare "
-            "levels are huge and hardly to be believed. Look for outliers or mixed units, and "
+            f"{doubted.sum()} of {doubted.size} series have a shape of about 1 or more, so their "
+            "rare levels are huge and hardly to be believed. Look for outliers or mixed units, and "
             "compare with xi=0."
         )
 

@@ -19,7 +19,9 @@ from evtlearn.univariate.engine.cautions import UNLIKE_SEASONS, seasons_differ
 from evtlearn.univariate.engine.likelihood import stationary_layout
 from evtlearn.univariate.engine.lmoments import gev_by_lmoments, gev_start
 from evtlearn.univariate.engine.resolution import warn_of_rounded_rows
+from evtlearn.univariate.maxima.gev import fit_gev
 from evtlearn.univariate.results.many import ManyFits
+from evtlearn.univariate.results.tail_fit import TailFit
 
 
 def fit_gev_many(
@@ -81,7 +83,15 @@ def fit_gev_many(
         warn_of_implausible_shapes(results.estimates[:, 2], results.nobs)
     title = f"GEV fits to {len(batch.table)} series"
     never_negative = np.fmin.reduce(batch.table, axis=1) >= 0
-    return ManyFits(title, batch.series.index, *results, sign, per_year, never_negative)
+    alone = partial(_fit_alone, batch, per_year, method, xi, lower)
+    return ManyFits(title, batch.series.index, *results, sign, per_year, never_negative, alone)
+
+
+def _fit_alone(
+    batch: Batch, per_year: Array, method: str, xi: float | None, lower: bool, row: int
+) -> TailFit:
+    values, shape = batch.table[row], "~ 1" if xi is None else xi
+    return fit_gev(values, method=method, xi=shape, lower=lower, per_year=per_year[row])
 
 
 def _seasons_differ(batch: Batch) -> bool:

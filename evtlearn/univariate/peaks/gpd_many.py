@@ -1,6 +1,8 @@
 """Fit a GPD to the exceedances of each of many series."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +25,9 @@ from evtlearn.univariate.engine.likelihood import stationary_layout
 from evtlearn.univariate.engine.lmoments import gpd_by_lmoments, gpd_start
 from evtlearn.univariate.engine.resolution import warn_of_rounded_rows
 from evtlearn.univariate.engine.threshold_model import NO_RATE
+from evtlearn.univariate.peaks.gpd import fit_gpd
 from evtlearn.univariate.results.many import ManyFits
+from evtlearn.univariate.results.tail_fit import TailFit
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -112,10 +116,11 @@ def fit_gpd_many(
         per_year = per_year_of_each(per_year, batch)
     sign = -1.0 if lower else 1.0
     limits = sign * np.where(batch.precisions, as_stored(limits, np.float32), limits)
+    lengths = None if years is None else batch.one_each(years, "years")
     observed, events = np.empty(len(table)), None
     if run is not None or years is not None or where is not None:
         events, passing, exposure = _events(
-            batch, sign * limits, lower, per_year, years, where, run
+            batch, sign * limits, lower, per_year, lengths, where, run
         )
 
     def fitter(x: Array, part: slice) -> RowFits:
@@ -147,7 +152,15 @@ def fit_gpd_many(
     if xi is None:
         warn_of_implausible_shapes(results.estimates[:, 2], nobs)
     title, never_negative = f"GPD fits to {len(table)} series", np.fmin.reduce(table, axis=1) >= 0
-    return ManyThresholdFits(title, batch.series.index, *results, sign, rate, never_negative)
+    shared = {"method": method, "xi": "~ 1" if xi is None else xi, "lower": lower, "run": run}
+    own = {"threshold": sign * limits, "per_year": per_year, "years": lengths}
+    alone = partial(_fit_alone, batch, shared | {"where": where}, own)
+    return ManyThresholdFits(title, batch.series.index, *results, sign, rate, never_negative, alone)
+
+
+def _fit_alone(batch: Batch, shared: dict[str, Any], own: dict[str, Any], row: int) -> TailFit:
+    given = {name: values[row] for name, values in own.items() if values is not None}
+    return fit_gpd(batch.member(row), **shared, **given)
 
 
 def _events(
@@ -155,14 +168,13 @@ def _events(
     limits: Array,
     lower: bool,
     per_year: Array | None,
-    years: Values,
+    years: Array | None,
     where: Values,
     run: int | str | None,
 ) -> tuple[Array, Array, Array]:
     """Flag each series' events as `fit_gpd` does, and count its exceedances and observed years."""
     events = np.zeros(batch.table.shape, bool)
     passing, exposure = np.zeros(limits.size), np.full(limits.size, np.nan)
-    years = None if years is None else batch.one_each(years, "years")
     for row in np.flatnonzero(np.isfinite(limits)).tolist():
         member = batch.member(row)
         flags = one_for_each(

@@ -1,21 +1,27 @@
 """The result of fitting many series at once."""
 
-from collections.abc import Sequence
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_numbers
 from evtlearn._core.display import Tabular
+from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import expand, gumbel_isf, gumbel_sf, reduce
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, EVTWarning, FitError, warn
 from evtlearn.inputs.containers import to_pandas
 from evtlearn.inputs.joining import one_for_each
 from evtlearn.inputs.labels import Labels, labels_of
 from evtlearn.univariate.engine.cautions import warn_if_below_zero
 from evtlearn.univariate.engine.status import LABELS
+from evtlearn.univariate.results.tail_fit import TailFit
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,6 +37,7 @@ class ManyFits(Tabular):
     _sign: float
     _per_year: Values
     _never_negative: Array
+    _fit_alone: Callable[[int], TailFit]
 
     @property
     def params(self) -> pd.DataFrame:
@@ -59,37 +66,118 @@ class ManyFits(Tabular):
         labels = pd.Categorical.from_codes(self._status.copy(), pd.Index(LABELS))
         return pd.Series(labels, index=self._index, name="status")
 
-    def return_level(self, period: Values) -> pd.DataFrame:
-        """Estimate the levels for periods in years: a row a series, a column a period."""
+    def return_level(
+        self,
+        period: Values,
+        *,
+        ci: str | None = None,
+        level: float = 0.95,
+        n_boot: int = 1000,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Estimate each series' return levels.
+
+        Parameters
+        ----------
+        period : float or list
+            Return periods, in years.
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval and its confidence level; see `Fit`. Intervals are found one series
+            at a time. For many thousands of series of maxima, `fit_gev_grid` is far quicker.
+
+        Returns
+        -------
+        DataFrame
+            A row a series and a column a period. With `ci`, the columns have two levels, so that
+            ``["estimate"]``, ``["lower"]`` and ``["upper"]`` are each such a table.
+        """
         periods, columns = as_numbers(period, "period")
         mu, sigma, xi = self._estimates.T[:, :, None]
         levels = self._sign * (mu + sigma * expand(self._reduced(periods), xi))
         warn_if_below_zero(levels, self._never_negative[:, None])
-        return pd.DataFrame(levels, index=self._index, columns=columns, copy=False)
+        table = pd.DataFrame(levels, index=self._index, columns=columns, copy=False)
+        options = {"ci": ci, "level": level, "n_boot": n_boot, "rng": np.random.default_rng(rng)}
+        return self._with_limits(table, "return_level", periods, options, progress)
 
-    def return_period(self, value: Values) -> pd.DataFrame | pd.Series:
+    def return_period(
+        self,
+        value: Values,
+        *,
+        ci: str | None = None,
+        level: float = 0.95,
+        n_boot: int = 1000,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> pd.DataFrame | pd.Series:
         """Estimate return periods in years: the inverse of `return_level`.
 
         Parameters
         ----------
         value : float, list or Series
             Values to ask of every series; or a Series that gives each its own, by label.
+        ci, level, n_boot, rng, progress : optional
+            As for `return_level`.
 
         Returns
         -------
         DataFrame or Series
             A row a series and a column a value; for a Series, a Series. The period is inf beyond
-            a fitted end point, and NaN short of a threshold.
+            a fitted end point, and NaN short of a threshold. With `ci`, there is one of these for
+            each of ``"estimate"``, ``"lower"`` and ``"upper"``.
         """
+        options = {"ci": ci, "level": level, "n_boot": n_boot, "rng": np.random.default_rng(rng)}
         if isinstance(value := to_pandas(value), pd.Series):
             own = self._by_series(value)[:, None]
-            return pd.Series(self._periods_of(own)[:, 0], self._index, name="period")
+            table = pd.DataFrame(self._periods_of(own), self._index, ["period"])
+            table = self._with_limits(table, "return_period", own, options, progress)
+            return table["period"] if ci is None else table.droplevel(1, axis=1)
         values, columns = as_numbers(value, "value")
-        return pd.DataFrame(self._periods_of(values), self._index, columns, copy=False)
+        table = pd.DataFrame(self._periods_of(values), self._index, columns, copy=False)
+        return self._with_limits(table, "return_period", values, options, progress)
 
     def summary(self) -> pd.DataFrame:
-        """Tabulate each series' estimates, with its ``loglik``, ``nobs`` and ``status``."""
+        """Tabulate each series' estimates, with its ``loglik``, ``nobs`` and ``status``.
+
+        Returns
+        -------
+        DataFrame
+            A row a series.
+        """
         return self.params.assign(loglik=self.loglik, nobs=self.nobs, status=self.status)
+
+    def _with_limits(
+        self, table: pd.DataFrame, verb: str, asked: Array, options: dict[str, Any], progress: bool
+    ) -> pd.DataFrame:
+        """Ask each series' own fit for the limits of the entries that `table` has for it."""
+        if options["ci"] is None:
+            return table
+        known, asked = table.notna().to_numpy(), np.broadcast_to(asked, table.shape)
+        limits, cautions = np.full((2, *table.shape), np.nan), Counter[str]()
+        for row in track(np.flatnonzero(known.any(axis=1)).tolist(), "intervals", progress):
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", EVTWarning)
+                ask = getattr(self._checked_fit(row), verb)
+                caught.clear()  # The batch has already said what there is to say about its fits.
+                answer = ask(asked[row, known[row]], **options, progress=False)
+            limits[:, row, known[row]] = answer[["lower", "upper"]].to_numpy().T
+            cautions.update({str(each.message) for each in caught})
+        for text, count in cautions.most_common(3):
+            warn(f"In {count} of {len(table)} series: {text}")
+        lower, upper = (pd.DataFrame(each, table.index, table.columns) for each in limits)
+        return pd.concat({"estimate": table, "lower": lower, "upper": upper}, axis=1)
+
+    def _checked_fit(self, row: int) -> TailFit:
+        # A batch keeps no copy of its data, so that memory does not double.
+        with suppress(DataError, FitError):
+            fit = self._fit_alone(row)
+            own, (_, sigma, _) = self.params.iloc[row], self._estimates[row]
+            if (abs(fit.params - own) <= 1e-4 * np.where(own.index == "xi", 1, sigma)).all():
+                return fit
+        raise DataError(
+            f"Series {self._index[row]} no longer gives its estimate when fitted alone. If the "
+            "data have been changed since the fit, fit them again."
+        )
 
     def _by_series(self, value: pd.Series) -> Array:
         series = Labels(len(self._index), self._index).as_names()

@@ -22,6 +22,15 @@ def design_life_risk(period: Values, years: Values) -> Values:
     years : float or array
         The design life L.
 
+    Returns
+    -------
+    float, array or Series
+        The risk R.
+
+    See Also
+    --------
+    TailFit.design_life_risk : The same from a fit, with an interval and any trend.
+
     Examples
     --------
     >>> round(design_life_risk(100, 50), 3)
@@ -50,6 +59,15 @@ def penultimate_gev(parent: Any, n: Values) -> GEV:
         A continuous SciPy distribution such as ``stats.norm()``, or one of evtlearn's.
     n : float or array
         The block size, over 1.
+
+    Returns
+    -------
+    GEV
+        With one set of parameters for each n.
+
+    See Also
+    --------
+    fit_gev : Estimate the GEV from maxima.
 
     References
     ----------
