@@ -76,3 +76,9 @@ def test_downloads_can_fall_back(code):
         r'(?:load|sites)\("(\w+)"([^)]*)', " ".join(c.source for c in code)
     ):
         assert name not in downloads or 'fallback="simulated"' in rest
+
+
+def test_it_links_to_the_source_of_its_method(path):
+    links = re.findall(r"\]\((\.\./evtlearn/[\w/]+\.py)\)", path.read_text("utf-8"))
+    assert links
+    assert [link for link in links if not (COURSE / link).is_file()] == []
