@@ -89,7 +89,7 @@ class PlainSum(AdjustedModel):
 def unadjusted(fit, kind):
     fields = {key: getattr(fit._model, key) for key in ("frame", "thresholds", "scale", "groups")}
     size = fit._theta.size
-    return replace(fit, _model=kind(**fields, centre=np.zeros(size), stretch=np.eye(size)))
+    return replace(fit, _model=kind(**fields, centre=np.zeros(size), adjustment=np.eye(size)))
 
 
 def credible_coverage(dim=4, size=1500, repeats=80):

@@ -3,7 +3,7 @@
 from evtlearn.multivariate.bivariate.angular import fit_angular
 from evtlearn.multivariate.bivariate.censored import fit_bivariate_threshold
 from evtlearn.multivariate.bivariate.componentwise import fit_bivariate
-from evtlearn.multivariate.bivariate.joint_fit import JointFit
+from evtlearn.multivariate.bivariate.joint_fit import JointFit, JointPosterior
 from evtlearn.multivariate.conditional import ConditionalBootstrap, ConditionalFit, fit_conditional
 from evtlearn.multivariate.families import (
     AsymmetricLogistic,
@@ -55,6 +55,7 @@ __all__ = [
     "HuslerReiss",
     "Independent",
     "JointFit",
+    "JointPosterior",
     "Logistic",
     "Margin",
     "Measure",

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_choice, check_fraction
 from evtlearn.errors import DataError, EVTWarning, FitError
 from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
@@ -32,7 +32,7 @@ def loglik(x: Array, y: Array, r0: float, family: Family) -> float:
 
 
 def fit_angular(
-    frame: Values,
+    frame: Data,
     quantile: float = 0.95,
     model: str = "logistic",
     *,
@@ -51,19 +51,29 @@ def fit_angular(
 
     Parameters
     ----------
-    frame, model
-        As for `fit_bivariate_threshold`. With three or more columns the result is a `SimplexFit`,
-        and the models are ``"logistic"``, ``"negative_logistic"``, ``"dirichlet"`` and
-        ``"pairwise_beta"``.
+    frame : DataFrame or array
+        A column a variable, as for `fit_bivariate_threshold`.
     quantile : float
         The radius is this quantile of one margin. Probabilities in the data's units come from a
         GPD above the same quantile of each variable.
+    model : str
+        For two variables, as for `fit_bivariate`. For more, ``"logistic"``,
+        ``"negative_logistic"``, ``"dirichlet"`` or ``"pairwise_beta"``.
     margins : {"ranks", "frechet"}
         Transform by average rank/(n + 1), or take the data to be unit Fréchet already.
     edge : float, optional
         Of an angle this close to 0 or 1, use only that fact. It is 0 by default, but 0.05 for the
         asymmetric logistic, whose point masses real angles only approach. Fits to be compared
         need the same value.
+
+    Returns
+    -------
+    JointFit or SimplexFit
+        With the family's parameters. Three or more columns give a `SimplexFit`.
+
+    See Also
+    --------
+    fit_bivariate_threshold : The censored likelihood of the same data.
 
     References
     ----------

@@ -4,13 +4,14 @@
 logs, for many parameters and samples at once, with one row for all the pairs below both thresholds.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn.errors import DataError
 from evtlearn.inference.numerics.newton import Box, Derivatives
 from evtlearn.inputs.joining import one_for_each
@@ -182,7 +183,7 @@ class CensoredModel(PairedModel):
 
 
 def fit_bivariate_threshold(
-    frame: Values, thresholds: Values, model: str = "logistic", *, block: int | str | None = None
+    frame: Data, thresholds: Data, model: str = "logistic", *, block: int | str | None = None
 ) -> JointFit:
     r"""Fit GPD tails and a dependence family to pairs, censoring each value below its threshold.
 
@@ -199,6 +200,7 @@ def fit_bivariate_threshold(
     frame : DataFrame, array, or two Series in a list
         Two columns of simultaneous values. Rows with a missing value are left out and counted.
     thresholds : two numbers, or a dict or Series by column
+        The value below which each variable is censored.
     model : str
         As for `fit_bivariate`.
     block : int or str, optional
@@ -210,6 +212,11 @@ def fit_bivariate_threshold(
     JointFit
         With parameters ``sigma1 xi1 sigma2 xi2`` and the family's. Its probabilities are per
         observation.
+
+    See Also
+    --------
+    fit_bivariate : For block maxima.
+    fit_gaussian_tail : For asymptotic independence, or more variables.
 
     References
     ----------
@@ -245,13 +252,13 @@ def fit_bivariate_threshold(
     theta, value, warned = joint.estimate(shapes.tolist(), joint.likelihood_box)
     notes = warned + missing_note(int((~complete).sum()))
     if groups is not None:
-        notes.append(f"Errors allow for dependence within {groups.max() + 1} blocks.")
+        notes.append(f"Standard errors allow for dependence within {groups.max() + 1} blocks.")
     return JointFit(joint, np.append(theta, [0, 0]), value, "mle", tuple(notes), not warned)
 
 
-def _two_thresholds(thresholds: Values, table: pd.DataFrame) -> Array:
+def _two_thresholds(thresholds: Data, table: pd.DataFrame) -> Array:
     columns = Labels(2, table.columns).as_names()
-    single = np.size(thresholds) == 1 and not isinstance(thresholds, dict)
+    single = not isinstance(thresholds, Mapping) and np.size(thresholds) == 1
     limits = np.empty(0) if single else one_for_each(thresholds, columns, "the thresholds")
     if limits.shape != (2,) or not np.isfinite(limits).all():
         raise DataError(f"Give two finite thresholds, for the columns {list(table)}.")

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_choice
 from evtlearn.distributions.reduced import expand, reduce
 from evtlearn.inference.numerics import differences
@@ -130,7 +130,7 @@ class TwoStepFit(JointFit):
             return self._model.two_step_covariance(self._theta)
 
 
-def fit_bivariate(frame: Values, model: str = "logistic", *, method: str = "mle") -> JointFit:
+def fit_bivariate(frame: Data, model: str = "logistic", *, method: str = "mle") -> JointFit:
     r"""Fit GEV margins and a dependence family to componentwise maxima.
 
     .. math:: G(x, y) = \exp[-V\{-1/\log G_1(x), -1/\log G_2(y)\}]
@@ -152,6 +152,11 @@ def fit_bivariate(frame: Values, model: str = "logistic", *, method: str = "mle"
     JointFit
         With parameters ``mu1 sigma1 xi1 mu2 sigma2 xi2`` and the family's. Its probabilities are
         per block.
+
+    See Also
+    --------
+    fit_bivariate_threshold : For all the observations, not only their maxima.
+    pickands : The dependence of maxima, with no model.
 
     References
     ----------

@@ -1,31 +1,32 @@
-"""A fitted model of two variables: the probabilities of joint events."""
+"""A fitted model of two variables, and its posterior. Both inherit from `probabilities`."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
 
-from evtlearn._core.arrays import Array, Seed, Values, chunks
-from evtlearn._core.checks import as_floats, check_choice
-from evtlearn.errors import DataError, warn
+from evtlearn._core.arrays import Seed
+from evtlearn.inference.bayes.posterior import Posterior
 from evtlearn.inference.fit import Fit
-from evtlearn.inference.model import DerivedParameters
 from evtlearn.multivariate.bivariate import joint_plots
-from evtlearn.multivariate.bivariate.failure_region import Region, staircase
 from evtlearn.multivariate.bivariate.joint_model import JointModel
+from evtlearn.multivariate.bivariate.probabilities import JointProbabilities
 from evtlearn.multivariate.families import Family
-from evtlearn.multivariate.families.base import both_exceed, exponent
 
-_IMPOSSIBLE = (
-    "The fit puts this event beyond an end point of a margin, or makes it certain, so its "
-    "interval is NaN. ci='bootstrap' gives one."
-)
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class JointPosterior(JointProbabilities, Posterior[JointModel]):
+    """What `JointFit.posterior` returns. Estimates are medians, with credible intervals."""
+
+    @property
+    def dependence(self) -> Family:
+        """The family at the medians of its parameters, on unit Fréchet margins."""
+        return self._model.family_at(np.median(self._thetas, axis=0))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class JointFit(Fit[JointModel]):
+class JointFit(JointProbabilities, Fit[JointModel]):
     """A fit to two variables. `Fit` describes the arguments for intervals.
 
     Probabilities are for one row of the data: one block, or one observation.
@@ -36,118 +37,37 @@ class JointFit(Fit[JointModel]):
         """The fitted family, on unit Fréchet margins."""
         return self._model.family_at(self._theta)
 
-    def chi(
-        self,
-        ci: str | None = "auto",
-        level: float = 0.95,
-        *,
-        n_boot: int = 1000,
-        rng: Seed = None,
-        progress: bool = True,
-    ) -> pd.DataFrame:
-        """Estimate the family's χ = 2 − V(1, 1)."""
-        model = self._model
-
-        def function(theta: Array, which: Array) -> Array:
-            ones = np.ones(np.broadcast_shapes(theta.shape[:-1], which.shape))
-            return 2 - exponent(model.family, ones, ones, *model.dependence(theta))
-
-        table = self._intervals(DerivedParameters(1, function), ci, level, n_boot, rng, progress)
-        return table.set_axis(["chi"])
-
-    def probability(
-        self,
-        x: Values,
-        y: Values,
-        kind: str = "and",
-        *,
-        ci: str | None = "auto",
-        level: float = 0.95,
-        n_boot: int = 1000,
-        rng: Seed = None,
-        progress: bool = True,
-    ) -> pd.DataFrame:
-        """Estimate the probability that the first variable exceeds x and the second y.
+    def simulate(self, size: int, rng: Seed = None) -> pd.DataFrame:
+        """Draw pairs in the data's units. Short of both thresholds they are only a guess.
 
         Parameters
         ----------
-        x, y : float or array
-            Levels in the data's units, at or above the thresholds if there are any.
-        kind : {"and", "or", "x|y", "y|x"}
-            Both exceed; at least one does; the first does, given that the second does; the reverse.
+        size : int
+            The number of rows.
+        rng : int or Generator, optional
+            The seed.
 
         Returns
         -------
         DataFrame
-            By pair of levels: ``estimate``, ``lower`` and ``upper``. A delta interval is symmetric
-            on the logit scale.
+            A row a pair.
         """
-        check_choice("kind", kind, ("and", "or", "x|y", "y|x"))
-        model = self._model
-        levels = _level_pairs(x, y, model.thresholds)
-
-        def function(theta: Array, which: Array) -> Array:
-            a, b = (model.minus_log_cdf(theta, j, levels[j][which]) for j in (0, 1))
-            params = model.dependence(theta)
-            if kind == "or":
-                return logit(-np.expm1(-exponent(model.family, a, b, *params)))
-            given = {"and": 1.0, "x|y": -np.expm1(-b), "y|x": -np.expm1(-a)}[kind]
-            return logit(np.minimum(both_exceed(model.family, a, b, *params) / given, 1))
-
-        table = self._probabilities(levels.shape[1], function, ci, level, n_boot, rng, progress)
-        return table.set_axis(pd.MultiIndex.from_arrays(levels, names=list(model.frame)))
-
-    def failure_probability(
-        self,
-        region: Region,
-        *,
-        ci: str | None = "auto",
-        level: float = 0.95,
-        n_boot: int = 1000,
-        rng: Seed = None,
-        progress: bool = True,
-    ) -> pd.DataFrame:
-        """Estimate the probability that a pair falls in a failure region.
-
-        The region's edge is traced and the model integrated over thin strips, to about 0.1% and
-        with no simulation. Below a threshold the margin is the empirical one.
-
-        Parameters
-        ----------
-        region : function
-            Takes two arrays and returns True where the pair fails, as in
-            ``lambda wave, surge: surge + 0.3 * wave > 4``. A pair that fails must still fail when
-            either value grows.
-        """
-        model = self._model
-        with np.errstate(all="ignore"):
-            strips = staircase(model, self._theta, region)
-        first, second = model.thresholds
-        if np.isfinite(first) and region(np.array([first]), np.array([second])).any():
-            warn(
-                "The region holds pairs that exceed neither threshold, where the model was not "
-                "fitted. So common a failure is better counted in the data."
-            )
-
-        def function(theta: Array, which: Array) -> Array:
-            flat = theta.reshape(-1, theta.shape[-1])
-            totals = [
-                strips.strip_probabilities(model, flat[part]).sum(axis=-1)
-                for part in chunks(len(flat), strips.floors.size, 30_000)
-            ]
-            return logit(np.concatenate(totals).clip(0, 1)).reshape(theta.shape[:-1]) + 0 * which
-
-        return self._probabilities(1, function, ci, level, n_boot, rng, progress).set_axis(
-            ["failure"]
-        )
-
-    def simulate(self, size: int, rng: Seed = None) -> pd.DataFrame:
-        """Draw pairs in the data's units. Short of both thresholds they are only a guess."""
         model = self._model
         return pd.DataFrame(model.simulate(self._theta, size, rng), columns=list(model.frame))
 
     def plot_data(self, kind: str) -> pd.DataFrame:
-        """Return the numbers behind ``plot(kind)``."""
+        """Return the numbers behind ``plot(kind)``.
+
+        Parameters
+        ----------
+        kind : str
+            One of the kinds of `plot`, other than ``"all"``.
+
+        Returns
+        -------
+        DataFrame
+            The fitted curve beside the data's, or for contours a grid of probabilities.
+        """
         return joint_plots.plot_data(self._model, self._theta, kind)
 
     def plot(self, kind: str = "all", ax: Any = None) -> Any:
@@ -159,37 +79,15 @@ class JointFit(Fit[JointModel]):
             Contours of the chance that both values are exceeded, over the data; the fitted Pickands
             function beside the nonparametric one (for maxima); the fitted h over the histogram of
             large angles (otherwise); and the fitted χ(u) beside the data's.
-        ax : Axes, or three of them for ``"all"``
+        ax : Axes, optional
+            Where to draw: three of them for ``"all"``.
+
+        Returns
+        -------
+        Axes or array of Axes
+            The axes that were drawn on.
         """
         return joint_plots.plot(self._model, self._theta, kind, ax)
 
-    def _probabilities(
-        self, count: int, function: Any, ci: str | None, *options: Any
-    ) -> pd.DataFrame:
-        derived = DerivedParameters(count, function, expit)
-        ci = self._default_ci if ci == "auto" else ci
-        estimates = derived.at(self._theta)
-        usable = np.flatnonzero(np.isfinite(estimates))
-        if ci not in ("profile", "delta") or usable.size == count:
-            return self._intervals(derived, ci, *options)
-        warn(_IMPOSSIBLE)
-        table = pd.DataFrame({"estimate": expit(estimates), "lower": np.nan, "upper": np.nan})
-        if usable.size:
-            rest = DerivedParameters(
-                usable.size, lambda theta, k: function(theta, usable[k]), expit
-            )
-            table.iloc[usable] = self._intervals(rest, ci, *options).to_numpy()
-        return table
-
-
-def _level_pairs(x: Values, y: Values, thresholds: Array) -> Array:
-    first, second = np.atleast_1d(as_floats(x, "x")), np.atleast_1d(as_floats(y, "y"))
-    if first.ndim + second.ndim > 2 or len({first.size, second.size} - {1}) > 1:
-        raise DataError("x and y must be numbers, or lists of one length.")
-    levels = np.array(np.broadcast_arrays(first, second))
-    if not (levels >= thresholds[:, None]).all():
-        raise DataError(
-            f"The levels must be numbers at or above the thresholds {thresholds.tolist()}, below "
-            "which the model says nothing. Ask about a rarer event, or lower the thresholds."
-        )
-    return levels
+    def _posterior_type(self) -> type[JointPosterior]:
+        return JointPosterior

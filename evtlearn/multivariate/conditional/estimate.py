@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Data
 from evtlearn._core.checks import as_floats, check_fraction
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
@@ -16,9 +16,9 @@ from evtlearn.multivariate.conditional.model import fit_model
 
 
 def fit_conditional(
-    frame: Values,
+    frame: Data,
     given: Any,
-    margin_quantile: Values = 0.7,
+    margin_quantile: Data = 0.7,
     quantile: float = 0.7,
     constrain: bool = True,
 ) -> ConditionalFit:
@@ -36,7 +36,7 @@ def fit_conditional(
     ----------
     frame : DataFrame
         A column a variable. Rows with a missing value are left out and counted.
-    given
+    given : label
         The name of the column that is large.
     margin_quantile : float, or a dict or list by column
         Each margin is empirical below this quantile and a GPD above.
@@ -45,6 +45,16 @@ def fit_conditional(
         few hundred rows; raise both for a long record.
     constrain : bool
         Keep the extrapolation consistent with the margins. The whole feasible set is searched.
+
+    Returns
+    -------
+    ConditionalFit
+        With α and β of each other variable, and its predictions.
+
+    See Also
+    --------
+    hazard_curve : Levels that are exceeded together once in a given time.
+    fit_gaussian_tail : A joint model of all the variables.
 
     References
     ----------

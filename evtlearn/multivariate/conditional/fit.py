@@ -16,7 +16,7 @@ from evtlearn.multivariate.conditional import predictions
 from evtlearn.multivariate.conditional.bootstrap import ConditionalBootstrap
 from evtlearn.multivariate.conditional.model import ConditionalModel, quiet_fit
 from evtlearn.multivariate.margins.margin import Margin
-from evtlearn.multivariate.margins.ranks import ranked_sample
+from evtlearn.multivariate.margins.ranks import RESAMPLED_INTERVALS, ranked_sample
 from evtlearn.plots import conditional as plots
 from evtlearn.plots.style import panels
 
@@ -76,20 +76,44 @@ class ConditionalFit(Tabular):
         rng: Seed = 0,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """Tabulate ``estimate``, ``stderr``, ``lower`` and ``upper``, by variable and parameter.
+        """Tabulate every parameter with its standard error and its interval.
 
-        The working likelihood gives no valid errors, so these come from `bootstrap`, which takes
-        some seconds. The default seed makes them repeatable.
+        The working likelihood gives no valid standard errors, so these come from `bootstrap`,
+        which takes some seconds. The default seed makes them repeatable.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level.
+        n_boot, block, rng, progress : optional
+            As for `bootstrap`.
+
+        Returns
+        -------
+        DataFrame
+            By variable and parameter: ``stderr`` beside ``estimate``, ``lower`` and ``upper``.
         """
         return self.bootstrap(n_boot, block=block, rng=rng, progress=progress).summary(level)
 
     def residuals(self) -> pd.DataFrame:
-        """Return Z, a row an exceedance, indexed by the given variable's Laplace value."""
+        """Return Z, a row an exceedance, indexed by the given variable's Laplace value.
+
+        Returns
+        -------
+        DataFrame
+            A column for each other variable.
+        """
         fit = self._model.regression
         return pd.DataFrame(fit.residuals, pd.Index(fit.x, name=self.given), self._names[1:])
 
     def diagnostics(self) -> pd.DataFrame:
-        """Test Z and its spread for independence of the given variable, by Kendall's τ."""
+        """Test Z and its spread for independence of the given variable, by Kendall's τ.
+
+        Returns
+        -------
+        DataFrame
+            By variable: ``tau`` and ``pvalue`` of Z, and the same of its spread.
+        """
         from scipy.stats import kendalltau
 
         rows = {
@@ -99,8 +123,19 @@ class ConditionalFit(Tabular):
         columns = ["tau", "pvalue", "spread_tau", "spread_pvalue"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
-    def stability(self, quantiles: Values = None) -> pd.DataFrame:
-        """Refit above other quantiles. α and β should settle; one with no fit gets NaN."""
+    def stability(self, quantiles: Values | None = None) -> pd.DataFrame:
+        """Refit above other quantiles. α and β should settle; one with no fit gets NaN.
+
+        Parameters
+        ----------
+        quantiles : array, optional
+            By default ten, from 0.55 up to the one that leaves 30 rows.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `params`, by quantile and variable.
+        """
         if quantiles is None:
             quantiles = np.linspace(0.55, max(1 - 30 / len(self._frame), 0.6), 10).round(3)
         check_fraction("quantiles", quantiles)
@@ -119,7 +154,23 @@ class ConditionalFit(Tabular):
         above: float | None = None,
         rng: Seed = None,
     ) -> pd.DataFrame:
-        """Draw rows in the data's units: an exponential excess, and one whole row of residuals."""
+        """Draw rows in the data's units: an exponential excess, and one whole row of residuals.
+
+        Parameters
+        ----------
+        size : int
+            The number of rows.
+        quantile, above : float, optional
+            The level that the given variable exceeds, as a quantile or in its units. By default it
+            is the fit's threshold.
+        rng : int or Generator, optional
+            The seed.
+
+        Returns
+        -------
+        DataFrame
+            A column a variable.
+        """
         check_count("size", size)
         generator, z = np.random.default_rng(rng), self._model.regression.residuals
         x = self._floor(quantile, above) + generator.standard_exponential(size)
@@ -131,14 +182,42 @@ class ConditionalFit(Tabular):
         *,
         above: float | None = None,
         quantiles: Sequence[float] = (0.05, 0.5, 0.95),
+        ci: str | None = None,
+        level: float = 0.95,
+        n_boot: int = 200,
+        block: int | str | None = None,
+        rng: Seed = 0,
+        progress: bool = True,
     ) -> pd.DataFrame:
-        """Tabulate each variable's conditional mean and quantiles, with no simulation.
+        """Tabulate each variable's conditional mean and quantiles, by quadrature.
 
-        The column ``as_extreme`` is its chance of passing the same quantile as the given variable.
+        Parameters
+        ----------
+        quantile, above : float, optional
+            The level that the given variable exceeds, as a quantile or in its units. By default it
+            is the fit's threshold.
+        quantiles : sequence of float
+            The probabilities of the conditional quantiles.
+        ci : {"auto", "bootstrap", "nonparametric", None}
+            Any but None gives a percentile interval from resampled rows.
+        level : float
+            The confidence level.
+        n_boot, block, rng, progress : optional
+            As for `bootstrap`.
+
+        Returns
+        -------
+        DataFrame
+            By variable: ``mean``, the quantiles, and ``as_extreme``, its chance of passing the same
+            quantile as the given variable. With `ci`, each of those is a row of ``estimate``,
+            ``lower`` and ``upper``.
         """
-        return predictions.predict(
-            self._model, self._names, self._floor(quantile, above), quantiles
-        )
+        check_choice("ci", ci, RESAMPLED_INTERVALS)
+        floor = self._floor(quantile, above)
+        if ci is None:
+            return predictions.predict(self._model, self._names, floor, quantiles)
+        refits = self.bootstrap(n_boot, block=block, rng=rng, progress=progress)
+        return refits.predict(quantile, above=above, quantiles=quantiles, level=level)
 
     def probability(
         self,
@@ -146,14 +225,42 @@ class ConditionalFit(Tabular):
         quantile: float | None = None,
         *,
         above: float | None = None,
-    ) -> float:
+        ci: str | None = None,
+        level: float = 0.95,
+        n_boot: int = 200,
+        block: int | str | None = None,
+        rng: Seed = 0,
+        progress: bool = True,
+    ) -> float | pd.DataFrame:
         """Return the conditional chance that all the variables in `levels` exceed them.
 
         A chance far below 1/`nobs` rests on the few most extreme residuals.
+
+        Parameters
+        ----------
+        levels : dict
+            A level for each of some variables, in the data's units.
+        quantile, above : float, optional
+            The level that the given variable exceeds, as a quantile or in its units. By default it
+            is the fit's threshold.
+        ci : {"auto", "bootstrap", "nonparametric", None}
+            Any but None gives a percentile interval from resampled rows.
+        level : float
+            The confidence level.
+        n_boot, block, rng, progress : optional
+            As for `bootstrap`.
+
+        Returns
+        -------
+        float or DataFrame
+            The chance; or with `ci`, one row of ``estimate``, ``lower`` and ``upper``.
         """
-        return predictions.probability(
-            self._model, self._names, self._floor(quantile, above), levels
-        )
+        check_choice("ci", ci, RESAMPLED_INTERVALS)
+        floor = self._floor(quantile, above)
+        if ci is None:
+            return predictions.probability(self._model, self._names, floor, levels)
+        refits = self.bootstrap(n_boot, block=block, rng=rng, progress=progress)
+        return refits.probability(levels, quantile, above=above, level=level)
 
     def bootstrap(
         self,
@@ -163,7 +270,24 @@ class ConditionalFit(Tabular):
         rng: Seed = None,
         progress: bool = True,
     ) -> ConditionalBootstrap:
-        """Refit the margins and the dependence to resampled rows; `block` is as for `Measure`."""
+        """Refit the margins and the dependence to resampled rows.
+
+        Parameters
+        ----------
+        n_boot : int
+            The number of refits.
+        block : int or str, optional
+            The blocks to resample, as for `Measure`.
+        rng : int or Generator, optional
+            The seed.
+        progress : bool
+            Whether slow work shows a progress bar.
+
+        Returns
+        -------
+        ConditionalBootstrap
+            The refits, which can give many intervals for the cost of one.
+        """
         check_count("n_boot", n_boot, least=2)
         sample = ranked_sample(self._frame, block)
         models = [
@@ -176,7 +300,18 @@ class ConditionalFit(Tabular):
         )
 
     def plot_data(self, kind: str = "quantiles") -> pd.DataFrame:
-        """Return the numbers behind ``plot(kind)``."""
+        """Return the numbers behind ``plot(kind)``.
+
+        Parameters
+        ----------
+        kind : str
+            One of the kinds of `plot`.
+
+        Returns
+        -------
+        DataFrame
+            The quantile curves, `residuals` or `stability`.
+        """
         check_choice("kind", kind, ("quantiles", "residuals", "stability"))
         if kind != "quantiles":
             return self.residuals() if kind == "residuals" else self.stability()
@@ -190,6 +325,13 @@ class ConditionalFit(Tabular):
         kind : {"quantiles", "residuals", "stability"}
             The conditional 5%, 50% and 95% quantiles over the data; Z against the given variable,
             which should show no pattern; or α and β against the threshold.
+        ax : array of Axes, optional
+            Where to draw: one for each other variable.
+
+        Returns
+        -------
+        array of Axes
+            The panels.
         """
         table, others = self.plot_data(kind), self._names[1:]
         rows = len(others) // 2 if len(others) % 2 == 0 else 1

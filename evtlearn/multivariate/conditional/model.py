@@ -1,4 +1,9 @@
-"""The estimated conditional model, on arrays."""
+"""The conditional extremes model: on Laplace margins, Y = αX + X^β Z when X is large.
+
+`residuals` and `loglik` are those of Heffernan and Tawn (2004), sections 4 and 5, with the margins
+of Keef, Papastathopoulos and Tawn (2013). `search.estimate` maximises `loglik`, with α, μ and σ
+profiled out.
+"""
 
 import warnings
 from dataclasses import dataclass
@@ -6,12 +11,23 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import roots_legendre
 
-from evtlearn._core.arrays import Array
+from evtlearn._core.arrays import Array, Numbers
 from evtlearn.errors import DataError, EVTWarning, FitError
 from evtlearn.multivariate.conditional import search
 from evtlearn.multivariate.margins.margin import EmpiricalMargin, fit_margin
 
 FEWEST = 20
+
+
+def residuals(x: Array, y: Array, alpha: Numbers, beta: Numbers) -> Array:
+    """Return Z = (y − αx)/x^β."""
+    return (y - alpha * x) * x**-beta
+
+
+def loglik(x: Array, y: Array, alpha: float, beta: float, mu: float, sigma: float) -> float:
+    """Return the working log-likelihood, in which y is normal with mean αx + μx^β and sd σx^β."""
+    mean, sd = alpha * x + mu * x**beta, sigma * x**beta
+    return -np.sum(np.log(np.sqrt(2 * np.pi) * sd) + ((y - mean) / sd) ** 2 / 2)
 
 
 def exponential_nodes(count: int) -> tuple[Array, Array]:
@@ -36,7 +52,7 @@ class Regression:
     @property
     def residuals(self) -> Array:
         """Z, a row an observation."""
-        return search.residuals(self.x[:, None], self.y, self.alpha, self.beta)
+        return residuals(self.x[:, None], self.y, self.alpha, self.beta)
 
     def others(self, x: Array, z: Array) -> Array:
         """Return αx + x^β z, with the variables on the last axis."""
@@ -60,12 +76,12 @@ def regress(x: Array, y: Array, quantile: float, constrain: bool) -> Regression:
     x, y = x[large], y[large]
     if (np.ptp(y, axis=0) == 0).any():
         raise FitError("A variable is constant whenever the given one is large: leave it out.")
-    alpha, beta, loglik = np.array([search.estimate(x, column, constrain) for column in y.T]).T
-    if not np.isfinite(loglik).all():
+    alpha, beta, logliks = np.array([search.estimate(x, column, constrain) for column in y.T]).T
+    if not np.isfinite(logliks).all():
         raise FitError(
             "No alpha and beta meet the constraints: use constrain=False, or a higher quantile."
         )
-    return Regression(x, y, threshold, alpha, beta, loglik)
+    return Regression(x, y, threshold, alpha, beta, logliks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +103,9 @@ class ConditionalModel:
         else:
             level = threshold if quantile is None else -np.log(2 * (1 - quantile))
         if not threshold - 0.05 <= level < np.inf:
-            lowest, highest = self.margins[0].from_scale([threshold, np.inf], "laplace")
+            lowest, highest = (
+                self.margins[0].from_scale(z, "laplace") for z in (threshold, np.inf)
+            )
             raise DataError(
                 f"The model covers the given variable only from its threshold, {lowest:g}, to its "
                 f"fitted end point, {highest:g}: ask about a level between them."

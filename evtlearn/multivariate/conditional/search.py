@@ -1,4 +1,4 @@
-"""Estimate α and β of y = αx + x^β Z, by the Gaussian working likelihood.
+"""Estimate α and β of y = αx + x^β Z, by the Gaussian working likelihood, `model.loglik`.
 
 Given α and β, the best mean and variance of Z are the residuals' own. Given β alone, the variance
 is a parabola in α. So the search is over β, and it scans the whole range before it zooms in.
@@ -19,11 +19,6 @@ def estimate(x: Array, y: Array, constrain: bool) -> tuple[float, float, float]:
     if constrain and not feasible(x, y, np.array(best[0]), np.array(best[1])):
         best = _zoom(x, y, constrain=True)
     return best
-
-
-def residuals(x: Array, y: Array, alpha: Array | float, beta: Array | float) -> Array:
-    """Return Z."""
-    return (y - alpha * x) * x**-beta
 
 
 def feasible(x: Array, y: Array, alpha: Array, beta: Array) -> Array:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from evtlearn._core.arrays import Array, Seed, Values, labelled_like
+from evtlearn._core.arrays import Array, Labelled, Seed, Values, labelled_like
 from evtlearn._core.checks import as_floats, check_count
 from evtlearn.errors import DataError
 from evtlearn.inference.default_priors import POSITIVE, UNIFORM, Prior
@@ -72,39 +72,116 @@ class Family(ABC):
     def _params(self) -> tuple[float, ...]:
         return tuple(getattr(self, name) for name in self._ranges)
 
-    def V(self, x: Values, y: Values) -> Values:
-        """Return the exponent function."""
+    def V(self, x: Values, y: Values) -> Labelled:
+        """Return the exponent function.
+
+        Parameters
+        ----------
+        x, y : float or array
+            Values on the unit Fréchet scale.
+
+        Returns
+        -------
+        float, array or Series
+            V(x, y).
+        """
         a, b = _reciprocals(x, y)
         return labelled_like(x, exponent(type(self), a, b, *self._params))
 
-    def V_derivatives(self, x: Values, y: Values) -> tuple[Values, Values, Values]:
-        """Return ∂V/∂x, ∂V/∂y and ∂²V/∂x∂y."""
+    def V_derivatives(self, x: Values, y: Values) -> tuple[Labelled, Labelled, Labelled]:
+        """Return ∂V/∂x, ∂V/∂y and ∂²V/∂x∂y.
+
+        Parameters
+        ----------
+        x, y : float or array
+            Values on the unit Fréchet scale.
+
+        Returns
+        -------
+        tuple
+            The three derivatives, each shaped as `V` is.
+        """
         a, b = _reciprocals(x, y)
         p, q, m = np.exp(slopes(type(self), a, b, *self._params))
         first, second, mixed = (labelled_like(x, -v) for v in (p * a**2, q * b**2, m * a**2 * b))
         return first, second, mixed
 
-    def cdf(self, x: Values, y: Values) -> Values:
-        """Return P(X ≤ x, Y ≤ y)."""
+    def cdf(self, x: Values, y: Values) -> Labelled:
+        """Return P(X ≤ x, Y ≤ y).
+
+        Parameters
+        ----------
+        x, y : float or array
+            Values on the unit Fréchet scale.
+
+        Returns
+        -------
+        float, array or Series
+            G(x, y) = exp{−V(x, y)}.
+        """
         return labelled_like(x, np.exp(-np.asarray(self.V(x, y))))
 
-    def sf(self, x: Values, y: Values) -> Values:
-        """Return P(X > x, Y > y), at full precision however small it is."""
+    def sf(self, x: Values, y: Values) -> Labelled:
+        """Return P(X > x, Y > y), at full precision however small it is.
+
+        Parameters
+        ----------
+        x, y : float or array
+            Values on the unit Fréchet scale.
+
+        Returns
+        -------
+        float, array or Series
+            The chance that both are exceeded.
+        """
         return labelled_like(x, both_exceed(type(self), *_reciprocals(x, y), *self._params))
 
-    def pdf(self, x: Values, y: Values) -> Values:
-        """Return the joint density, G (V_x V_y − V_xy)."""
+    def pdf(self, x: Values, y: Values) -> Labelled:
+        """Return the joint density, G (V_x V_y − V_xy).
+
+        Parameters
+        ----------
+        x, y : float or array
+            Values on the unit Fréchet scale.
+
+        Returns
+        -------
+        float, array or Series
+            The density at each pair.
+        """
         first, second, mixed = self.V_derivatives(x, y)
         return self.cdf(x, y) * (first * second - mixed)
 
-    def angular_density(self, w: Values) -> Values:
-        """Return the density h of H between 0 and 1. See also `point_masses`."""
+    def angular_density(self, w: Values) -> Labelled:
+        """Return the density h of H between 0 and 1. See also `point_masses`.
+
+        Parameters
+        ----------
+        w : float or array
+            Angles, from 0 to 1.
+
+        Returns
+        -------
+        float, array or Series
+            The density at each angle.
+        """
         angle = _angles(w)
         with np.errstate(all="ignore"):
             return labelled_like(w, np.exp(log_density(type(self), angle, *self._params)))
 
-    def angular_cdf(self, w: Values) -> Values:
-        """Return H([0, w]), which rises to 2."""
+    def angular_cdf(self, w: Values) -> Labelled:
+        """Return H([0, w]), which rises to 2.
+
+        Parameters
+        ----------
+        w : float or array
+            Angles, from 0 to 1.
+
+        Returns
+        -------
+        float, array or Series
+            The mass up to each angle.
+        """
         angle = _angles(w)
         mass = angular_mass(type(self), angle, *self._params)
         return labelled_like(w, np.where(angle == 1, 2.0, mass))
@@ -114,8 +191,19 @@ class Family(ABC):
         """The mass of H at w = 0 and at w = 1: extremes of one variable alone."""
         return 0.0, 0.0
 
-    def pickands(self, w: Values) -> Values:
-        """Return A(w) = V(1/w, 1/(1 − w)), which lies between max(w, 1 − w) and 1."""
+    def pickands(self, w: Values) -> Labelled:
+        """Return A(w) = V(1/w, 1/(1 − w)), which lies between max(w, 1 − w) and 1.
+
+        Parameters
+        ----------
+        w : float or array
+            Angles, from 0 to 1.
+
+        Returns
+        -------
+        float, array or Series
+            A at each angle.
+        """
         angle = _angles(w)
         return labelled_like(w, exponent(type(self), angle, 1 - angle, *self._params))
 
@@ -130,7 +218,20 @@ class Family(ABC):
         return 2 - self.extremal_coefficient
 
     def sample(self, size: int, rng: Seed = None) -> Array:
-        """Draw exactly: `size` rows with unit Fréchet margins."""
+        """Draw exactly: `size` rows with unit Fréchet margins.
+
+        Parameters
+        ----------
+        size : int
+            The number of rows.
+        rng : int or Generator, optional
+            The seed.
+
+        Returns
+        -------
+        array
+            Of shape (size, 2).
+        """
         check_count("size", size)
         return max_stable_sample(self._storms, size, 2, np.random.default_rng(rng))
 

@@ -1,8 +1,8 @@
-"""The pairwise likelihood, stretched until its curvature is that of the sandwich.
+"""The pairwise likelihood, adjusted until its curvature is that of the sandwich.
 
-`inference` would stretch θ itself. But the likelihood is a curved ridge in partial correlations,
-which a stretch exaggerates: on eight rain gauges the posterior came out up to twice too wide, and
-the chains did not mix. In φ the likelihood is nearly quadratic, so the stretch is made there.
+`inference` would rescale θ itself. But the likelihood is a curved ridge in partial correlations,
+which rescaling exaggerates: on eight rain gauges the posterior came out up to twice too wide, and
+the chains did not mix. In φ the likelihood is nearly quadratic, so it is rescaled there.
 """
 
 from dataclasses import dataclass
@@ -17,28 +17,30 @@ from evtlearn.multivariate.gaussian_tail.model import GaussianTailModel
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AdjustedModel(GaussianTailModel):
-    """Evaluates the likelihood at `centre` + `stretch` (φ − `centre`), and needs no sandwich."""
+    """The likelihood at `centre` + `adjustment` (φ − `centre`), which needs no sandwich."""
 
     centre: Array
-    stretch: Array
+    adjustment: Array
     independent = True
 
     def loglik(self, theta: Array) -> Array:
         """Return the adjusted log-likelihood, by row."""
-        return self.pair_sum.loglik(self._stretched(theta))
+        return self.pair_sum.loglik(self._adjusted(theta))
 
     def derivatives(self, theta: Array) -> Derivatives:
         """Return it with its gradient and Hessian."""
-        value, gradient, hessian = self.pair_sum.derivatives(self._stretched(theta))
-        stretch = self.stretch
-        return self.chain_rule(theta, value, gradient @ stretch, stretch.T @ hessian @ stretch)
+        value, gradient, hessian = self.pair_sum.derivatives(self._adjusted(theta))
+        adjustment = self.adjustment
+        return self.chain_rule(
+            theta, value, gradient @ adjustment, adjustment.T @ hessian @ adjustment
+        )
 
     def posterior_notes(self, theta: Array) -> list[str]:
         """Say that the likelihood was adjusted."""
-        return ["The pairwise likelihood's curvature is adjusted to match its sandwich errors."]
+        return ["The pairwise likelihood's curvature is adjusted to match the sandwich covariance."]
 
-    def _stretched(self, theta: Array) -> Array:
-        return self.centre + (self.fisher(theta) - self.centre) @ self.stretch.T
+    def _adjusted(self, theta: Array) -> Array:
+        return self.centre + (self.fisher(theta) - self.centre) @ self.adjustment.T
 
 
 def adjusted(model: GaussianTailModel, theta: Array) -> AdjustedModel:
@@ -50,5 +52,5 @@ def adjusted(model: GaussianTailModel, theta: Array) -> AdjustedModel:
         scale=model.scale,
         groups=model.groups,
         centre=model.fisher(theta),
-        stretch=jacobian @ curvature_adjustment(model, theta) @ np.linalg.inv(jacobian),
+        adjustment=jacobian @ curvature_adjustment(model, theta) @ np.linalg.inv(jacobian),
     )

@@ -69,11 +69,11 @@ def _chi(model: GaussianTailModel, theta: Array) -> pd.DataFrame:
     chances = np.geomspace(share, min(10 / model.nobs, share / 2), 10)
     z = ndtri(chances)[:, None]
     fitted = both_below(z, z, model.correlation(theta)[i, j]).mean(axis=1) / chances
-    rarity = (model.frame.rank(ascending=False) / (model.frame.count() + 1)).to_numpy()
+    survival = (model.frame.rank(ascending=False) / (model.frame.count() + 1)).to_numpy()
     observed = []
     for chance in chances:
-        above = 1.0 * (rarity < chance)
-        either = above.T @ ~np.isnan(rarity)
+        above = 1.0 * (survival < chance)
+        either = above.T @ ~np.isnan(survival)
         observed.append(2 * (above.T @ above)[i, j].sum() / max((either + either.T)[i, j].sum(), 1))
     return pd.DataFrame({"model": fitted, "data": observed}, pd.Index(chances, name="chance"))
 

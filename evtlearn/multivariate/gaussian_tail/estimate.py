@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_fraction
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inputs.tables import as_frame
 from evtlearn.multivariate.bivariate.paired_model import separate_fits
 from evtlearn.multivariate.gaussian_tail.correlations import pair_indices
+from evtlearn.multivariate.gaussian_tail.events import by_column
 from evtlearn.multivariate.gaussian_tail.fit import GaussianTailFit
 from evtlearn.multivariate.gaussian_tail.likelihood import both_below
 from evtlearn.multivariate.gaussian_tail.model import EDGE, GaussianTailModel
-from evtlearn.multivariate.gaussian_tail.quantities import by_column
 from evtlearn.series.timeline import timeline_of
 from evtlearn.univariate.engine.status import NONREGULAR_NOTE
 from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows, packed_excesses
@@ -28,8 +28,8 @@ _SINGULAR_NOTE = (
 
 
 def fit_gaussian_tail(
-    frame: Values,
-    thresholds: Values = None,
+    frame: Data,
+    thresholds: Data | None = None,
     *,
     quantile: float = 0.95,
     block: int | str | None = None,
@@ -42,16 +42,18 @@ def fit_gaussian_tail(
         1 - F_j(x) = \zeta_j [1 + \xi_j (x - u_j)/\sigma_j]^{-1/\xi_j}.
 
     Margins, shares ζ and the correlation matrix R together maximise the sum of the censored
-    log-likelihoods of all pairs, divided by d − 1. Errors come from the sandwich. Every pair is
-    asymptotically independent, with η = (1 + ρ)/2: if the data are not, the model understates
-    joint events beyond them, and if their dependence fades faster it overstates them. Either misfit
-    also bends the margins, so check ``fit.plot()``.
+    log-likelihoods of all pairs, divided by d − 1. Standard errors come from the sandwich.
+
+    Every pair is asymptotically independent, with η = (1 + ρ)/2: if the data are not, the model
+    understates joint events beyond them, and if their dependence fades faster it overstates them.
+    Either misfit also bends the margins, so check ``fit.plot()``.
 
     Parameters
     ----------
     frame : DataFrame or array
         A column a variable, up to 60. An incomplete row is used for the pairs that it holds.
     thresholds : a number, one for each column, or a dict or Series by column, optional
+        The value below which each variable is censored.
     quantile : float
         Without `thresholds`, each column's threshold is this quantile of it.
     block : int or str, optional
@@ -62,6 +64,11 @@ def fit_gaussian_tail(
     -------
     GaussianTailFit
         With parameters ``sigma:A``, ``xi:A`` and ``rho:A,B`` for columns A and B.
+
+    See Also
+    --------
+    fit_bivariate_threshold : For two asymptotically dependent variables.
+    fit_conditional : For either kind of dependence, given one large variable.
 
     References
     ----------
@@ -107,7 +114,7 @@ def fit_gaussian_tail(
     return GaussianTailFit(model, theta, model.loglik_in_units(theta), "mle", notes, not warned)
 
 
-def _thresholds(table: pd.DataFrame, thresholds: Values, quantile: float) -> Array:
+def _thresholds(table: pd.DataFrame, thresholds: Data | None, quantile: float) -> Array:
     if thresholds is None:
         if np.ndim(quantile):
             raise DataError("quantile must be one number. To vary it by column, give thresholds.")
@@ -157,5 +164,5 @@ def _data_notes(held: Array, model: GaussianTailModel) -> list[str]:
     if unpaired := (held < 2).sum():
         notes.append(f"{unpaired} row(s) with fewer than two values were left out.")
     if model.groups is None:
-        return [*notes, "Sandwich errors, for independent rows."]
-    return [*notes, f"Errors allow for dependence within {model.groups.max() + 1} blocks."]
+        return [*notes, "Sandwich standard errors, for independent rows."]
+    return [*notes, f"Standard errors allow for dependence within {model.groups.max() + 1} blocks."]

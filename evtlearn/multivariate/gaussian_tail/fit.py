@@ -6,49 +6,36 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
 
-from evtlearn._core.arrays import Array, Seed, Values
-from evtlearn._core.checks import as_floats, check_count, check_fraction
-from evtlearn.errors import DataError, FitError, warn
+from evtlearn._core.arrays import Array, Data, Seed
+from evtlearn._core.checks import check_count
+from evtlearn.errors import FitError, warn
 from evtlearn.inference.bayes.priors import joint_prior, martins_stedinger
 from evtlearn.inference.bayes.target import Target
 from evtlearn.inference.fit import Fit
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.multivariate.gaussian_tail import diagnostics
 from evtlearn.multivariate.gaussian_tail.adjusted import adjusted
+from evtlearn.multivariate.gaussian_tail.events import etas, events
+from evtlearn.multivariate.gaussian_tail.marginals import Marginals
 from evtlearn.multivariate.gaussian_tail.model import GaussianTailModel
 from evtlearn.multivariate.gaussian_tail.posterior import GaussianTailPosterior
-from evtlearn.multivariate.gaussian_tail.quantities import etas, events
 from evtlearn.multivariate.gaussian_tail.sampling import sample
 
 _STEP = 1e-5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GaussianTailFit(Fit[GaussianTailModel]):
+class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
     """The result of `fit_gaussian_tail`. `Fit` describes the arguments for intervals.
 
-    ``ci="auto"`` is the delta method with sandwich errors, since a profile or a bootstrap of so
-    many parameters takes minutes. `loglik` is the pairwise one, which cannot be compared with
-    another model's.
+    ``ci="auto"`` is the delta method with the sandwich covariance, since a profile or a bootstrap
+    of so many parameters takes minutes. `loglik` is the pairwise one, which cannot be compared
+    with another model's.
     """
 
     def _posterior_type(self) -> type[GaussianTailPosterior]:
         return GaussianTailPosterior
-
-    @property
-    def thresholds(self) -> pd.Series:
-        """The value below which each variable is censored."""
-        model = self._model
-        return pd.Series(model.thresholds, model.frame.columns, name="threshold", copy=True)
-
-    @property
-    def margins(self) -> pd.DataFrame:
-        """Each variable's ``threshold``, the fitted ``share`` above it, ``sigma`` and ``xi``."""
-        log_sigma, xi, t = self._model.margins(self._theta)
-        sigma = self._model.scale * np.exp(log_sigma)
-        return self.thresholds.to_frame().assign(share=ndtr(-t), sigma=sigma, xi=xi.copy())
 
     @property
     def correlation(self) -> pd.DataFrame:
@@ -70,6 +57,16 @@ class GaussianTailFit(Fit[GaussianTailModel]):
         This is the limit. At any level that data reach, `evtlearn.eta` of the model's own
         simulations is lower when ρ > 0.
 
+        Parameters
+        ----------
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval, its level, and the options of a bootstrap; see `Fit`.
+
+        Returns
+        -------
+        DataFrame
+            By pair: ``estimate``, ``lower`` and ``upper``.
+
         Examples
         --------
         >>> import evtlearn as evt
@@ -80,26 +77,9 @@ class GaussianTailFit(Fit[GaussianTailModel]):
         table = self._intervals(etas(self._model), ci, level, n_boot, rng, progress)
         return table.set_axis(self._model.pair_labels)
 
-    def levels(self, chance: Values) -> Values:
-        """Return the level that each variable alone exceeds with a given chance in one row.
-
-        One chance gives a Series, and several give a DataFrame with a row for each.
-        """
-        check_fraction("chance", chance)
-        chances, smallest = as_floats(chance).ravel(), self.margins["share"].min()
-        if (chances > smallest).any():
-            raise DataError(
-                f"A chance above {smallest:.4g} puts a level below its threshold, where the model "
-                "says nothing. Ask about a rarer level, or lower the thresholds."
-            )
-        model = self._model
-        values = model.from_normal(self._theta, -ndtri(chances)[:, None] + np.zeros(model.dim))
-        table = pd.DataFrame(values, pd.Index(chances, name="chance"), model.frame.columns)
-        return table if np.ndim(chance) else table.iloc[0]
-
     def probability(
         self,
-        levels: Values,
+        levels: Data,
         at_least: int | Sequence[int] | None = None,
         *,
         ci: str | None = "auto",
@@ -119,6 +99,8 @@ class GaussianTailFit(Fit[GaussianTailModel]):
             out play no part.
         at_least : int or list of int, optional
             By default, all.
+        ci, level, n_boot, rng, progress : optional
+            The kind of interval, its level, and the options of a bootstrap; see `Fit`.
 
         Returns
         -------
@@ -134,14 +116,14 @@ class GaussianTailFit(Fit[GaussianTailModel]):
         >>> fit.probability({"wave": 9, "surge": 0.6}, [1, 2])["estimate"].round(4).to_dict()
         {1: 0.0046, 2: 0.0004}
         """
-        quantities, index, errors = events(self._model, self._theta, levels, at_least, progress)
-        table = self._intervals(quantities, ci, level, n_boot, rng, progress)
+        derived, index, stderrs = events(self._model, self._theta, levels, at_least, progress)
+        table = self._intervals(derived, ci, level, n_boot, rng, progress)
         if self.regular and ci in ("auto", "delta") and table.isna().any(axis=None):
             warn(
                 "The fit puts this event beyond an end point of a margin, so its interval is NaN. "
                 "Ask about lower levels, or use fit.posterior()."
             )
-        table.attrs["error"] = errors
+        table.attrs["error"] = stderrs
         return table.set_axis(index)
 
     def posterior(
@@ -159,7 +141,17 @@ class GaussianTailFit(Fit[GaussianTailModel]):
         .. math:: \pi(\theta \mid x) \propto \pi(\theta)
             \exp \ell\{\hat\phi + C(\phi - \hat\phi)\}
 
-        Here φ is θ with each correlation as atanh ρ. `Fit.posterior` describes the arguments.
+        Here φ is θ with each correlation as atanh ρ.
+
+        Parameters
+        ----------
+        prior, chains, draws, warmup, rng, progress : optional
+            As for `Fit.posterior`.
+
+        Returns
+        -------
+        GaussianTailPosterior
+            The draws, which answer the same questions as the fit.
 
         References
         ----------
@@ -180,6 +172,18 @@ class GaussianTailFit(Fit[GaussianTailModel]):
         """Draw independent rows in the data's units.
 
         Values below a threshold follow that column's data, but their dependence is only a guess.
+
+        Parameters
+        ----------
+        size : int
+            The number of rows.
+        rng : int or Generator, optional
+            The seed.
+
+        Returns
+        -------
+        DataFrame
+            A column a variable.
         """
         check_count("size", size)
         model = self._model
@@ -188,7 +192,18 @@ class GaussianTailFit(Fit[GaussianTailModel]):
         return pd.DataFrame(model.from_normal(self._theta, z), columns=model.frame.columns)
 
     def plot_data(self, kind: str) -> pd.DataFrame:
-        """Return the numbers behind ``plot(kind)``, in the columns ``model`` and ``data``."""
+        """Return the numbers behind ``plot(kind)``, in the columns ``model`` and ``data``.
+
+        Parameters
+        ----------
+        kind : str
+            One of the kinds of `plot`, other than ``"all"``.
+
+        Returns
+        -------
+        DataFrame
+            A row a plotted point.
+        """
         return diagnostics.plot_data(self._model, self._theta, kind)
 
     def plot(self, kind: str = "all", ax: Any = None) -> Any:
@@ -199,7 +214,13 @@ class GaussianTailFit(Fit[GaussianTailModel]):
         kind : {"all", "margins", "chi", "counts"}
             A quantile plot of all the excesses; χ(u) averaged over the pairs, as the level rises;
             and the number of complete rows in which at least k variables pass their thresholds.
-        ax : Axes, or three of them for ``"all"``
+        ax : Axes, optional
+            Where to draw: three of them for ``"all"``.
+
+        Returns
+        -------
+        Axes or array of Axes
+            The axes that were drawn on.
         """
         return diagnostics.plot(self._model, self._theta, kind, ax)
 
@@ -222,10 +243,10 @@ class GaussianTailFit(Fit[GaussianTailModel]):
     def _explore(self, target: Target, peak: Array, covariance: Array, *run: Any) -> Array:
         return sample(self._model, target, peak, covariance, *run)
 
-    def _slopes(self, quantities: DerivedParameters) -> Array:
-        # All the quantities share one stencil, and so one correlation matrix at each point.
+    def _slopes(self, derived: DerivedParameters) -> Array:
+        # All the numbers share one stencil, and so one correlation matrix at each point.
         steps = _STEP * np.eye(self._theta.size)
-        ahead, behind = quantities.at(self._theta + np.stack([steps, -steps]))
+        ahead, behind = derived.at(self._theta + np.stack([steps, -steps]))
         with np.errstate(invalid="ignore"):
             return (ahead - behind).T / (2 * _STEP)
 

@@ -19,13 +19,13 @@ def ray_band(points: Array, samples: Array, origin: Array, level: float, unbound
     unit = (points.max(axis=0) - origin) + 1e-300
     along = (points - origin) / unit
     angles = np.arctan2(*along.T)
-    stretch = np.empty(samples.shape[:2])
+    multiples = np.empty(samples.shape[:2])
     for k, sample in enumerate((samples - origin) / unit):
         vertices = np.vstack([sample[0], sample, sample[-1]])
         if unbounded:
             vertices[0, 1] = vertices[-1, 0] = 1e6
-        stretch[k] = _crossings(vertices, along, angles)
-    return origin + percentiles(stretch, level)[:, :, None] * along * unit
+        multiples[k] = _crossings(vertices, along, angles)
+    return origin + percentiles(multiples, level)[:, :, None] * along * unit
 
 
 def _crossings(vertices: Array, along: Array, angles: Array) -> Array:

@@ -45,20 +45,20 @@ class CurveSettings:
     shares: tuple[float, ...] = (0.0, 0.0)
 
 
-def curve_points(values: Array, recipe: CurveSettings, position: Array) -> Array:
+def curve_points(values: Array, settings: CurveSettings, position: Array) -> Array:
     """Return the curve, a row a ray, from values with a column a variable, at these time steps."""
     rows, share = np.arange(len(values)), None
-    if recipe.third_level is not None:
-        beyond = values[:, 2] > recipe.third_level
+    if settings.third_level is not None:
+        beyond = values[:, 2] > settings.third_level
         share = float(beyond.mean())
-        rows = rows[beyond] if recipe.subset else rows
+        rows = rows[beyond] if settings.subset else rows
     if rows.size < _FEWEST_ROWS or share == 0:
         raise FitError(
             f"Too few rows: {0 if share == 0 else rows.size}, where {_FEWEST_ROWS} "
             "are needed. Use a longer record, or a lower quantile in given=."
         )
-    modelled_share = None if recipe.subset else share
-    probability = recipe.probability * len(values) / rows.size
+    modelled_share = None if settings.subset else share
+    probability = settings.probability * len(values) / rows.size
     if probability / (modelled_share or 1) > _COMMONEST:
         raise DataError(
             f"The event would fill a share {probability / (modelled_share or 1):.3g} of the rows "
@@ -66,92 +66,91 @@ def curve_points(values: Array, recipe: CurveSettings, position: Array) -> Array
             "per_year=, or lower the quantile in given=."
         )
 
-    margins, scores = standardised(values[rows, : 3 if modelled_share else 2], recipe)
-    radii = _radii(scores, recipe, modelled_share)
-    rarity = np.full(RAYS.size, -np.log(probability))
-    if recipe.run is not None:
-        met = values[rows, 2] > recipe.third_level if modelled_share else True
-        rarity += _log_extremal_index(scores[:2] * met + 1e-9, position[rows], recipe)
-    if recipe.kind == "or":
-        x, y = _either(radii, float(rarity[0]))
+    margins, scores = standardised(values[rows, : 3 if modelled_share else 2], settings)
+    radii = _radii(scores, settings, modelled_share)
+    minus_log_p = np.full(RAYS.size, -np.log(probability))
+    if settings.run is not None:
+        met = values[rows, 2] > settings.third_level if modelled_share else True
+        minus_log_p += _log_extremal_index(scores[:2] * met + 1e-9, position[rows], settings)
+    if settings.kind == "or":
+        x, y = _either(radii, float(minus_log_p[0]))
     else:
-        x, y = radii(rarity) * [RAYS, 1 - RAYS]
-        if recipe.method == "auto":
-            # Only rounding is left to remove along a flat stretch.
+        x, y = radii(minus_log_p) * [RAYS, 1 - RAYS]
+        if settings.method == "auto":
+            # Only rounding is left to remove along a flat part.
             x, y = np.maximum.accumulate(x), np.minimum.accumulate(y)
     return np.column_stack([margins[0].value(x), margins[1].value(y)])
 
 
-def with_shares(values: Array, recipe: CurveSettings) -> CurveSettings:
+def with_shares(values: Array, settings: CurveSettings) -> CurveSettings:
     """Choose how much of each margin the averaged tail is fitted to."""
-    if recipe.third_level is not None and recipe.subset:
-        values = values[values[:, 2] > recipe.third_level]
-    if recipe.method != "auto" or len(values) < _FEWEST_ROWS:
-        return recipe
-    columns = zip(np.sort(values[:, :2].T), recipe.floors, strict=False)
+    if settings.third_level is not None and settings.subset:
+        values = values[values[:, 2] > settings.third_level]
+    if settings.method != "auto" or len(values) < _FEWEST_ROWS:
+        return settings
+    columns = zip(np.sort(values[:, :2].T), settings.floors, strict=False)
     return replace(
-        recipe, shares=tuple(tails.best_share(v, int((v > floor).sum())) for v, floor in columns)
+        settings, shares=tuple(tails.best_share(v, int((v > floor).sum())) for v, floor in columns)
     )
 
 
-def standardised(values: Array, recipe: CurveSettings) -> tuple[list[tails.Tail], Array]:
+def standardised(values: Array, settings: CurveSettings) -> tuple[list[tails.Tail], Array]:
     """Fit the first two margins, and put every variable on the exponential scale, a row each."""
     margins, scores = [], np.empty(values.T.shape)
     for j, column in enumerate(values.T):
         order = np.argsort(column)
         scores[j, order] = tails.exponential_scores(column.size)
         if j < 2:
-            ordered, usable = column[order], int((column > recipe.floors[j]).sum())
-            if recipe.method == "auto":
-                margins.append(tails.averaged_tail(ordered, usable, recipe.shares[j]))
+            ordered, usable = column[order], int((column > settings.floors[j]).sum())
+            if settings.method == "auto":
+                margins.append(tails.averaged_tail(ordered, usable, settings.shares[j]))
             else:
-                margins.append(tails.gpd_tail(ordered, recipe.quantile, usable))
-                scores[j, order] = margins[j].rarity(ordered)
+                margins.append(tails.gpd_tail(ordered, settings.quantile, usable))
+                scores[j, order] = margins[j].score(ordered)
     return margins, scores
 
 
-def _radii(scores: Array, recipe: CurveSettings, third_share: float | None) -> Radii:
-    if recipe.method == "angular":
-        return rays.angular_radii(rays.projections(scores[0], scores[1]), recipe.quantile)
-    if recipe.method == "auto" and third_share is None:
+def _radii(scores: Array, settings: CurveSettings, third_share: float | None) -> Radii:
+    if settings.method == "angular":
+        return rays.angular_radii(rays.projections(scores[0], scores[1]), settings.quantile)
+    if settings.method == "auto" and third_share is None:
         return rays.blended_radii(scores[0], scores[1])
-    radii = rays.conditional_radii(scores, recipe.quantile, third_share)
-    if recipe.method == "conditional":
+    radii = rays.conditional_radii(scores, settings.quantile, third_share)
+    if settings.method == "conditional":
         return radii
-    return lambda rarity: rays.monotone(plain := radii(rarity), plain)
+    return lambda minus_log_p: rays.monotone(plain := radii(minus_log_p), plain)
 
 
-def _log_extremal_index(scores: Array, rows: Array, recipe: CurveSettings) -> Array:
+def _log_extremal_index(scores: Array, rows: Array, settings: CurveSettings) -> Array:
     """Estimate θ by runs on the top 0.5% along five rays, and join them by straight lines."""
-    assert recipe.run is not None
+    assert settings.run is not None
     count, angles = max(rows.size // 200, 30), np.linspace(0, 1, 5)
-    if recipe.kind == "or":
+    if settings.kind == "or":
         # Runs are counted where either is extreme; one θ serves the whole curve.
         series = [scores.max(axis=0)] * angles.size
     else:
         series = list(rays.projections(scores[0], scores[1], angles))
     times = [rows[np.sort(np.argpartition(each, -count)[-count:])] for each in series]
-    theta = [(1 + np.sum(np.diff(each) > recipe.run)) / count for each in times]
+    theta = [(1 + np.sum(np.diff(each) > settings.run)) / count for each in times]
     return np.interp(RAYS, angles, np.log(theta))
 
 
-def _either(radii: Radii, rarity: float) -> tuple[Array, Array]:
+def _either(radii: Radii, minus_log_p: float) -> tuple[Array, Array]:
     """Solve P(X > x) + P(Y > y) − P(both) = p, for a range of shares between the two margins."""
-    rarities = rarity + np.array([0, 1, 3, 7, 15])
-    table = np.array([radii(np.full(RAYS.size, each)) for each in rarities])
+    grid = minus_log_p + np.array([0, 1, 3, 7, 15])
+    table = np.array([radii(np.full(RAYS.size, each)) for each in grid])
     odds = np.linspace(-7, 7, RAYS.size)
     least_x, least_y = np.logaddexp(0, -odds), np.logaddexp(0, odds)
     # The two marginal probabilities add up to between p and 2p.
     low, high = np.zeros(RAYS.size), np.full(RAYS.size, np.log(2))
     for _ in range(16):
         surplus = (low + high) / 2
-        x, y = rarity - surplus + least_x, rarity - surplus + least_y
+        x, y = minus_log_p - surplus + least_x, minus_log_p - surplus + least_y
         on_ray = np.array([np.interp(x / (x + y), RAYS, row) for row in table])
         both = [
-            np.interp(r, line, rarities, right=np.inf)
-            for r, line in zip(x + y, on_ray.T, strict=True)
+            np.interp(r, line, grid, right=np.inf) for r, line in zip(x + y, on_ray.T, strict=True)
         ]
-        rare = np.exp(surplus) - np.exp(rarity - np.maximum(both, np.maximum(x, y))) < 1
+        rare = np.exp(surplus) - np.exp(minus_log_p - np.maximum(both, np.maximum(x, y))) < 1
         low, high = np.where(rare, surplus, low), np.where(rare, high, surplus)
-    x, y = (np.maximum(v, rarity) for v in (x, y))
+    x, y = (np.maximum(v, minus_log_p) for v in (x, y))
     return np.maximum.accumulate(x[::-1]), np.minimum.accumulate(y[::-1])

@@ -1,6 +1,7 @@
-"""How far along each ray the joint probability falls to exp(−rarity).
+"""How far along each ray the joint probability falls to p.
 
 Both variables are standard exponential here. The ray w holds the points (w r, (1 − w) r).
+`ray_estimate` is the textbook's. `angular_radii` does the same on all the rays at once.
 """
 
 from collections.abc import Callable
@@ -13,12 +14,23 @@ from evtlearn._core.arrays import Array
 from evtlearn.multivariate.conditional.model import Regression, exponential_nodes, regress
 
 RAYS = np.linspace(0, 1, 41)
-# rarity (one for each ray) -> the radius on each ray
+# From −log p on each ray to the radius on each ray
 Radii: TypeAlias = Callable[[Array], Array]
 
 _EXCESSES, _WEIGHTS = exponential_nodes(40)
 _TOP = 20
 _LARGER = np.maximum(RAYS, 1 - RAYS)
+
+
+def ray_estimate(x: Array, y: Array, w: float, p: float, k: int) -> float:
+    """Return the r at which P(X > wr, Y > (1 − w)r) = p, from the k largest pairs on the ray.
+
+    T = min{X/w, Y/(1 − w)} has P(T > u + t | T > u) = exp(−λt), and Hill's estimate of 1/λ is the
+    mean excess (Wadsworth and Tawn 2013; Murphy-Barltrop, Wadsworth and Eastoe 2023).
+    """
+    t = np.sort(np.minimum(x / w, y / (1 - w)))
+    u = t[-k - 1]
+    return u + np.mean(t[-k:] - u) * np.log(k / t.size / p)
 
 
 def projections(x: Array, y: Array, w: Array = RAYS) -> Array:
@@ -33,7 +45,7 @@ def projections(x: Array, y: Array, w: Array = RAYS) -> Array:
 
 
 def hill_line(values: Array, quantile: float, size: int = 0) -> tuple[Array, float, Array]:
-    """Return a threshold, its rarity, and the mean excess over it, along the last axis.
+    """Return a threshold, −log of the share above it, and the mean excess, along the last axis.
 
     If `size` is given, the values are only the largest of that many.
     """
@@ -46,7 +58,9 @@ def hill_line(values: Array, quantile: float, size: int = 0) -> tuple[Array, flo
 def angular_radii(projected: Array, quantile: float, size: int = 0) -> Radii:
     """Give the projection on each ray an exponential tail (Wadsworth and Tawn 2013)."""
     threshold, base, slope = hill_line(projected, quantile, size)
-    return lambda rarity: _with_exact_ends(threshold + slope * (rarity - base), rarity)
+    return lambda minus_log_p: _with_exact_ends(
+        threshold + slope * (minus_log_p - base), minus_log_p
+    )
 
 
 def conditional_radii(columns: Array, quantile: float, third_share: float | None = None) -> Radii:
@@ -60,19 +74,19 @@ def conditional_radii(columns: Array, quantile: float, third_share: float | None
         fit = regress(laplace[given], np.delete(laplace, given, axis=0).T, quantile, True)
         halves.append((side, _survivor(fit, third_share)))
 
-    def radii(rarity: Array) -> Array:
+    def radii(minus_log_p: Array) -> Array:
         total = np.zeros(RAYS.size)
         for side, survivor in halves:
             # The larger coordinate lies between the median and the margin's own level.
-            low, high = np.full(side.sum(), np.log(2) + 1e-9), rarity[side]
+            low, high = np.full(side.sum(), np.log(2) + 1e-9), minus_log_p[side]
             for _ in range(22):
                 larger = (low + high) / 2
                 chance = survivor(to_laplace(larger), to_laplace(larger * (1 / _LARGER[side] - 1)))
-                common = chance > np.exp(larger - rarity[side])
+                common = chance > np.exp(larger - minus_log_p[side])
                 low, high = np.where(common, larger, low), np.where(common, high, larger)
             total[side] += high / _LARGER[side]
         total[RAYS == 0.5] /= 2
-        return total if third_share else _with_exact_ends(total, rarity)
+        return total if third_share else _with_exact_ends(total, minus_log_p)
 
     return radii
 
@@ -91,8 +105,8 @@ def blended_radii(x: Array, y: Array) -> Radii:
     low, high = (angular_radii(projected, quantile, x.size) for quantile in (0.95, higher))
     weight = float(np.interp(hill_line(np.minimum(x, y), 0.95)[2], [0.3, 0.5], [0, 0.5]))
 
-    def line(rarity: Array) -> Array:
-        return weight * low(rarity) + (1 - weight) * high(rarity)
+    def line(minus_log_p: Array) -> Array:
+        return weight * low(minus_log_p) + (1 - weight) * high(minus_log_p)
 
     top, base, top_slope = hill_line(projected, 1 - _TOP / x.size, x.size)
     expected = line(np.full(RAYS.size, base))
@@ -101,21 +115,21 @@ def blended_radii(x: Array, y: Array) -> Radii:
     surprise = (top + top_slope - expected - slope) / slope * np.sqrt(_TOP / 2)
     trust = np.interp(surprise, [1, 2], [0, 1])
 
-    def radii(rarity: Array) -> Array:
-        above = np.maximum(top + top_slope * (rarity - base) - line(rarity), 0)
-        lifted = line(rarity) + trust * above * np.clip(rarity - base + 1, 0, 1)
-        return monotone(_with_exact_ends(lifted, rarity), rarity)
+    def radii(minus_log_p: Array) -> Array:
+        above = np.maximum(top + top_slope * (minus_log_p - base) - line(minus_log_p), 0)
+        lifted = line(minus_log_p) + trust * above * np.clip(minus_log_p - base + 1, 0, 1)
+        return monotone(_with_exact_ends(lifted, minus_log_p), minus_log_p)
 
     return radii
 
 
-def monotone(radii: Array, rarity: Array) -> Array:
+def monotone(radii: Array, minus_log_p: Array) -> Array:
     """Average the nearest monotone curves outside and inside, keeping the ends.
 
     Every step preserves order, so curves that were nested stay nested.
     """
     with np.errstate(all="ignore"):
-        radii = np.fmin(radii, np.fmin(rarity[-1] / RAYS, rarity[0] / (1 - RAYS)))
+        radii = np.fmin(radii, np.fmin(minus_log_p[-1] / RAYS, minus_log_p[0] / (1 - RAYS)))
         reach_x, reach_y = (np.outer(1 / share, share * radii) for share in (RAYS, 1 - RAYS))
         return (np.fmin(reach_x, reach_y).max(axis=1) + np.fmax(reach_x, reach_y).min(axis=1)) / 2
 
@@ -127,8 +141,8 @@ def to_laplace(exponential: Array) -> Array:
     return np.where(exponential > np.log(2), exponential - np.log(2), lower)
 
 
-def _with_exact_ends(radii: Array, rarity: Array) -> Array:
-    radii[[0, -1]] = rarity[[0, -1]]
+def _with_exact_ends(radii: Array, minus_log_p: Array) -> Array:
+    radii[[0, -1]] = minus_log_p[[0, -1]]
     return radii
 
 

@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import pdtrc
 
-from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.arrays import Array, Data, Seed
 from evtlearn._core.checks import check_choice, check_count, check_fraction, check_positive
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.exposure import seasonal_share
 from evtlearn.inputs.labels import labels_of
 from evtlearn.inputs.observations import value_label
 from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
+from evtlearn.inputs.times import time_span
 from evtlearn.multivariate.hazard.curve import HazardCurve
 from evtlearn.multivariate.hazard.estimate import CurveSettings, curve_points, with_shares
-from evtlearn.multivariate.hazard.evidence import Evidence
+from evtlearn.multivariate.hazard.record import CurveRecord
 from evtlearn.multivariate.hazard.tails import spread_ties
-from evtlearn.multivariate.margins.ranks import ranked_sample
+from evtlearn.multivariate.margins.ranks import ranked_sample, tail_signs
+from evtlearn.series.timeline import Timeline
 from evtlearn.univariate.engine.threshold_model import NO_RATE
 
 _YEARS_FOR_YEARLY_BLOCKS = 15
@@ -27,19 +29,19 @@ _SURPRISE = 0.005
 
 
 def hazard_curve(
-    frame: Values,
+    frame: Data,
     period: float = 100,
     *,
     per_year: float | None = None,
     method: str = "auto",
     kind: str = "and",
-    lower: Iterable[Any] = (),
+    lower: bool | Iterable[Any] = (),
     given: Mapping[Any, float] | None = None,
     n_boot: int = 0,
     rng: Seed = None,
     given_method: str = "subset",
     count: str = "observations",
-    run: int = 3,
+    run: int | str = 3,
     quantile: float = 0.95,
     block: int | str | None = None,
     progress: bool = True,
@@ -53,8 +55,10 @@ def hazard_curve(
     frame : DataFrame
         Two columns, and a third if `given` names it. Rows with a missing value are counted and
         left out of the observed time. Rounded values are spread over their rounding interval.
-    period, per_year
-        As for `fit_gpd`.
+    period : float
+        The return period, in years.
+    per_year : float, optional
+        The number of rows in a year, as for `fit_gpd`.
     method : {"auto", "angular", "conditional"}
         ``"angular"`` extrapolates along each ray by Hill's estimator. ``"conditional"`` uses the
         Heffernan–Tawn model given the more extreme variable, and dips under negative dependence.
@@ -63,24 +67,41 @@ def hazard_curve(
         marginal return levels, and are nested across periods.
     kind : {"and", "or"}
         Both levels are exceeded, or at least one.
-    lower : list of columns
-        The variables whose extremes are low.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for all of them.
     given : dict, optional
         ``{"rain": 0.75}`` adds to the event that the rain is beyond its 0.75 quantile, which has
         probability r. The period is that of all three together. The quantile is counted from the
         mild end, so for a variable in `lower` 0.9 means its lowest 10%, and 0.1 its lowest 90%.
         There is a warning if r is over a half.
+    n_boot, rng : optional
+        The number of bootstrap refits, for `HazardCurve.band`, and their seed. The curve itself
+        involves no simulation.
     given_method : {"subset", "conditional"}
         Fit to those rows alone with probability p/r, or use the conditional model of all three.
-    n_boot, rng, progress
-        Bootstrap refits, for `HazardCurve.band`. The curve itself involves no simulation.
     count : {"observations", "events"}
         Whether a spell of several exceedances counts as several, or once. For events, p is divided
         by the extremal index of the joint exceedances, from runs of length `run` in the top 0.5%.
         Clusters that fade at higher levels make that curve a little low.
+    run : int or str
+        The quiet rows, or the span such as ``"3D"``, that end an event.
+    quantile : float
+        Where the tails of the angular and conditional methods begin.
     block : int or str, optional
         The blocks to resample, as for `fit_gpd`. A record with a time index has whole years if it
         has 15, else √n rows; other rows are taken as independent.
+    progress : bool
+        Whether slow work shows a progress bar.
+
+    Returns
+    -------
+    HazardCurve
+        Its `points`, with bands if there are refits.
+
+    See Also
+    --------
+    fit_conditional : The Heffernan–Tawn model itself.
+    eta : The rate at which the joint tail decays on the diagonal.
 
     References
     ----------
@@ -96,7 +117,6 @@ def hazard_curve(
     """
     check_positive("period", period)
     check_count("n_boot", n_boot, least=0)
-    check_count("run", run)
     check_fraction("quantile", quantile)
     check_choice("method", method, ("auto", "angular", "conditional"))
     check_choice("kind", kind, ("and", "or"))
@@ -114,11 +134,9 @@ def hazard_curve(
     sample = ranked_sample(table * signs, block, per_year)
     if (years := sample.timeline.years) is None:
         raise DataError(NO_RATE)
-    if (record := sample.timeline.record) is not None:
-        rarity = (
-            sample.uniform()[:2].min(axis=0) if kind == "and" else sample.uniform()[:2].max(axis=0)
-        )
-        years = years * seasonal_share(record, rarity > np.quantile(rarity, 0.99))
+    if sample.timeline.record is not None:
+        ranks = (np.minimum if kind == "and" else np.maximum)(*sample.uniform()[:2])
+        years = years * seasonal_share(sample.timeline.record, ranks > np.quantile(ranks, 0.99))
 
     # A fixed seed orders the ties, so that the curve is the same every time.
     smooth = np.column_stack(
@@ -143,32 +161,33 @@ def hazard_curve(
             warn(notes[-1])
     at_minimum = sample.values == sample.values.min(axis=0)
     floors = tuple(np.where(at_minimum, smooth, -np.inf).max(axis=0))
-    subset, events = given_method == "subset", run if count == "events" else None
-    recipe = CurveSettings(
+    steps = _in_steps(run, sample.timeline)
+    subset, events = given_method == "subset", steps if count == "events" else None
+    settings = CurveSettings(
         years.mean() / period, method, kind, quantile, third_level, subset, events, floors
     )
-    evidence = Evidence(
+    record = CurveRecord(
         sample, smooth, signs, tuple(table), tuple(value_label(table[c]) for c in table)
     )
 
-    recipe = with_shares(smooth, recipe)
-    points = curve_points(smooth, recipe, sample.timeline.position)
+    settings = with_shares(smooth, settings)
+    points = curve_points(smooth, settings, sample.timeline.position)
     samples, failed = np.empty((0, points.size)), 0
     if n_boot:
-        samples, failed = evidence.resampled(
-            lambda v, at: curve_points(v, recipe, at), points.size, n_boot, rng, progress
+        samples, failed = record.resampled(
+            lambda v, at: curve_points(v, settings, at), points.size, n_boot, rng, progress
         )
         notes.append(f"{len(samples)} refits, resampling {sample.blocks_note}; {failed} failed.")
     notes += missing_note(sample.missing)
     curve = HazardCurve(
-        period, tuple(notes), failed, evidence, recipe, points, samples.reshape(-1, *points.shape)
+        period, tuple(notes), failed, record, settings, points, samples.reshape(-1, *points.shape)
     )
     return _held_against_the_record(curve)
 
 
 def _held_against_the_record(curve: HazardCurve) -> HazardCurve:
     """Warn if the record passes some point of the curve far more often than it should."""
-    by_events = replace(curve, _recipe=replace(curve._recipe, run=curve._recipe.run or 1))
+    by_events = replace(curve, _settings=replace(curve._settings, run=curve._settings.run or 1))
     table = by_events.check(curve.period, curve.points)
     x, y, observed, expected = table.iloc[table.iloc[:, 2].argmax(), :4]
     if observed < 1 or pdtrc(observed - 1, expected) > _SURPRISE:
@@ -183,26 +202,31 @@ def _held_against_the_record(curve: HazardCurve) -> HazardCurve:
 
 
 def _ordered(
-    table: pd.DataFrame, given: Mapping[Any, float] | None, lower: Iterable[Any]
+    table: pd.DataFrame, given: Mapping[Any, float] | None, lower: bool | Iterable[Any]
 ) -> tuple[pd.DataFrame, Array]:
     """Put the given variable last, and find the sign that makes each variable's extremes large."""
-    lower = [lower] if isinstance(lower, str) else lower
-    if (
-        not isinstance(lower, Iterable)
-        or not isinstance(given or {}, Mapping)
-        or len(given or ()) > 1
-    ):
-        raise DataError("lower= is a list of columns, and given= is one column with its quantile.")
-    lower, third = list(lower), list(given or ())
-    for name in (*lower, *third):
-        if name not in table:
-            raise DataError(f"There is no column {name!r}: the columns are {list(table)}.")
+    if not isinstance(given or {}, Mapping) or len(given or ()) > 1:
+        raise DataError("given= is one column with its quantile.")
+    third = list(given or ())
+    if third and third[0] not in table:
+        raise DataError(f"There is no column {third[0]!r}: the columns are {list(table)}.")
     pair = [name for name in table if name not in third]
     if len(pair) != 2:
         raise DataError(
             f"A curve is of two variables, but there are {len(pair)}: select them from {pair}."
         )
-    return table[pair + third], np.array([-1.0 if name in lower else 1.0 for name in pair + third])
+    return table[pair + third], tail_signs(table[pair + third], lower)
+
+
+def _in_steps(run: int | str, timeline: Timeline) -> int:
+    """Turn a span of time into steps, which are all that a resample keeps of the times."""
+    if isinstance(run, int | float | np.number):
+        check_count("run", run)
+        return int(run)
+    span, record = time_span(run, "run"), timeline.record
+    if record is None or not record.regular or span < record.step:
+        raise DataError(f"run={run!r} needs evenly spaced times, no further apart than that.")
+    return int(span // record.step)
 
 
 def _third_level(values: Array, smooth: Array, quantile: float) -> float:

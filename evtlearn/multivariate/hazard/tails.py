@@ -58,7 +58,7 @@ class Tail(NamedTuple):
         """Return the values with these y."""
         return np.interp(y, self.y, self.x)
 
-    def rarity(self, x: Array) -> Array:
+    def score(self, x: Array) -> Array:
         """Return the y of these values."""
         return np.interp(x, self.x, self.y)
 

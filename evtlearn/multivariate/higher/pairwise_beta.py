@@ -67,6 +67,18 @@ class PairwiseBeta(MultivariateFamily):
         else it is the power of √2 nearest to 1 at which they can be reached. That is a convention:
         α still changes predictions, and only a likelihood (`fit_angular`) can estimate it.
 
+        Parameters
+        ----------
+        theta : sequence
+            The coefficients, in the order 12, 13, …, 23, ….
+        alpha : float, optional
+            The overall parameter.
+
+        Returns
+        -------
+        PairwiseBeta
+            The family with those coefficients.
+
         Examples
         --------
         >>> PairwiseBeta.from_coefficients([1.36, 1.49, 1.36]).alpha

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Values, chunks
+from evtlearn._core.arrays import Array, Data, Values, chunks
 from evtlearn._core.checks import as_floats, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, warn
@@ -42,7 +42,18 @@ class Prediction(Tabular):
     _density: Array
 
     def quantile(self, p: Values) -> pd.DataFrame:
-        """Return the quantiles, a row a case and a column a probability."""
+        """Return the quantiles, a row a case and a column a probability.
+
+        Parameters
+        ----------
+        p : float or array
+            The probabilities.
+
+        Returns
+        -------
+        DataFrame
+            In the data's units.
+        """
         check_fraction("p", p)
         levels = np.atleast_1d(as_floats(p))
         z = np.exp(self._centre[:, None] + [np.interp(levels, cdf, _OFFSETS) for cdf in self._cdf])
@@ -50,15 +61,48 @@ class Prediction(Tabular):
         return pd.DataFrame(values, index=self._index, columns=levels)
 
     def cdf(self, x: Values) -> pd.Series:
-        """Return P(X ≤ x). At the value that came, this is the probability integral transform."""
+        """Return P(X ≤ x). At the value that came, this is the probability integral transform.
+
+        Parameters
+        ----------
+        x : float or array
+            One value for all the cases, or one for each.
+
+        Returns
+        -------
+        Series
+            By case.
+        """
         return self._lookup(self._cdf, self._values(x))
 
     def sf(self, x: Values) -> pd.Series:
-        """Return the chance of exceeding x."""
+        """Return the chance of exceeding x.
+
+        Parameters
+        ----------
+        x : float or array
+            One value for all the cases, or one for each.
+
+        Returns
+        -------
+        Series
+            By case.
+        """
         return self._lookup(self._sf, self._values(x))
 
     def pdf(self, x: Values) -> pd.Series:
-        """Return the density, in the data's units. An empirical margin makes it rough."""
+        """Return the density, in the data's units. An empirical margin makes it rough.
+
+        Parameters
+        ----------
+        x : float or array
+            One value for all the cases, or one for each.
+
+        Returns
+        -------
+        Series
+            By case.
+        """
         values = self._values(x)
         step = 1e-6 * np.maximum(np.abs(values), 1e-3)
         with np.errstate(invalid="ignore"):
@@ -69,9 +113,21 @@ class Prediction(Tabular):
     def scores(self, actual: Values, p: float = 0.95) -> pd.DataFrame:
         """Score each case against the value that came.
 
-        The columns are ``pit``, which should be uniform; ``exceeds``, whether the value passed the
-        `p` quantile, whose mean should be 1 − p; and `crps`. Choose the cases on the observed
-        variables alone: choosing on the outcome too makes any forecast look too low.
+        Choose the cases on the observed variables alone: choosing on the outcome too makes any
+        forecast look too low.
+
+        Parameters
+        ----------
+        actual : array or Series
+            The value that came in each case.
+        p : float
+            The probability of the quantile to check.
+
+        Returns
+        -------
+        DataFrame
+            By case: ``pit``, which should be uniform; ``exceeds``, whether the value passed the `p`
+            quantile, whose mean should be 1 − p; and `crps`.
         """
         values = self._values(actual)
         exceeds = pd.Series(values > self.quantile(p).to_numpy()[:, 0], self._index, float)
@@ -86,11 +142,9 @@ class Prediction(Tabular):
 
     def _log_frechet(self, values: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return (
-                np.log(values.clip(0))
-                if self._margin is None
-                else self._margin.to_scale(values, "gumbel")
-            )
+            if self._margin is None:
+                return np.log(values.clip(0))
+            return np.asarray(self._margin.to_scale(values, "gumbel"))
 
     def _lookup(self, table: Array, values: Array) -> pd.Series:
         offsets = self._log_frechet(values) - self._centre
@@ -105,7 +159,7 @@ class Prediction(Tabular):
 
 def predict_component(
     family: Family | MultivariateFamily,
-    frame: Values,
+    frame: Data,
     target: Any,
     margins: Mapping[Any, Margin] | None = None,
     *,
@@ -122,12 +176,12 @@ def predict_component(
 
     Parameters
     ----------
-    family
+    family : Family or MultivariateFamily
         Any family whose angular measure has a density and no mass on the faces.
     frame : DataFrame or array
         A row a case, and a column for every variable in the family's order. The values in the
         target's column are not used.
-    target
+    target : label or int
         That column's name, or its position in an array.
     margins : dict, optional
         A `Margin` for each column, to work in the data's units. Without it they are unit Fréchet.
@@ -136,6 +190,16 @@ def predict_component(
         It is a rough remedy, and can overcorrect.
     min_radius : float
         Warn of cases whose observed Fréchet values add up to less than this.
+
+    Returns
+    -------
+    Prediction
+        A predictive distribution for each case.
+
+    See Also
+    --------
+    fit_angular : Estimates a family.
+    crps : Scores a forecast.
 
     References
     ----------
@@ -202,6 +266,15 @@ def crps(quantiles: Values, actual: Values) -> Array:
         A row a case: m quantiles at the probabilities (k − ½)/m, or m simulated values.
     actual : array
         The value y that came in each case.
+
+    Returns
+    -------
+    array
+        The score of each case, in the data's units.
+
+    See Also
+    --------
+    Prediction.scores : This and other scores of a prediction.
 
     References
     ----------

@@ -30,11 +30,28 @@ class SimplexFit(Fit[SimplexModel]):
         return pd.DataFrame(self._model.large.observed, None, list(self._model.columns), copy=True)
 
     def plot_data(self) -> pd.DataFrame:
-        """Return the fitted ``density`` on a grid of angles. The points drawn are `angles`."""
+        """Return the fitted ``density`` on a grid of angles. The points drawn are `angles`.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by the three shares.
+        """
         return self.dependence.plot_data(self._model.columns)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the fitted density and the angles of three variables, and return the axes."""
+        """Draw the fitted density and the angles of three variables, and return the axes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         return self.dependence.plot(ax, points=self.angles.to_numpy(), labels=self._model.columns)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values, labelled_like
+from evtlearn._core.arrays import Array, Data, Labelled, Seed, Values, labelled_like
 from evtlearn._core.checks import as_floats, check_choice, check_fraction
 from evtlearn.distributions import GPD
 from evtlearn.errors import DataError
@@ -32,32 +32,102 @@ class Margin:
     def _values(self, below: Array, above: Array) -> Array:
         raise NotImplementedError
 
-    def to_scale(self, x: Values, scale: str) -> Values:
-        """Transform values in the data's units to a standard scale."""
+    def to_scale(self, x: Values, scale: str) -> Labelled:
+        """Transform values in the data's units to a standard scale.
+
+        Parameters
+        ----------
+        x : float, array or Series
+            Values in the data's units.
+        scale : str
+            One of the scales of `Margin`.
+
+        Returns
+        -------
+        float, array or Series
+            Values on that scale.
+        """
         with np.errstate(all="ignore"):
             return labelled_like(x, scale_named(scale).quantile(*self._probabilities(as_floats(x))))
 
-    def from_scale(self, z: Values, scale: str) -> Values:
-        """Transform values on a standard scale back to the data's units."""
+    def from_scale(self, z: Values, scale: str) -> Labelled:
+        """Transform values on a standard scale back to the data's units.
+
+        Parameters
+        ----------
+        z : float, array or Series
+            Values on the standard scale.
+        scale : str
+            One of the scales of `Margin`.
+
+        Returns
+        -------
+        float, array or Series
+            Values in the data's units.
+        """
         with np.errstate(all="ignore"):
             return labelled_like(z, self._values(*scale_named(scale).probabilities(as_floats(z))))
 
-    def cdf(self, x: Values) -> Values:
-        """Return P(X ≤ x); at a tied value, the middle of the jump."""
+    def cdf(self, x: Values) -> Labelled:
+        """Return P(X ≤ x); at a tied value, the middle of the jump.
+
+        Parameters
+        ----------
+        x : float, array or Series
+            Values in the data's units.
+
+        Returns
+        -------
+        float, array or Series
+            The probabilities.
+        """
         return self.to_scale(x, "uniform")
 
-    def sf(self, x: Values) -> Values:
-        """Return one minus `cdf`, at full precision however small it is."""
+    def sf(self, x: Values) -> Labelled:
+        """Return one minus `cdf`, at full precision however small it is.
+
+        Parameters
+        ----------
+        x : float, array or Series
+            Values in the data's units.
+
+        Returns
+        -------
+        float, array or Series
+            The probabilities.
+        """
         return labelled_like(x, self._probabilities(as_floats(x))[1])
 
-    def quantile(self, p: Values) -> Values:
-        """Return the value with `cdf` p. For p near 1, `isf` keeps more digits."""
+    def quantile(self, p: Values) -> Labelled:
+        """Return the value with `cdf` p. For p near 1, `isf` keeps more digits.
+
+        Parameters
+        ----------
+        p : float, array or Series
+            Probabilities.
+
+        Returns
+        -------
+        float, array or Series
+            Values in the data's units.
+        """
         below = _as_probabilities(p)
         with np.errstate(all="ignore"):
             return labelled_like(p, self._values(below, 1 - below))
 
-    def isf(self, p: Values) -> Values:
-        """Return the value exceeded with probability p."""
+    def isf(self, p: Values) -> Labelled:
+        """Return the value exceeded with probability p.
+
+        Parameters
+        ----------
+        p : float, array or Series
+            Probabilities.
+
+        Returns
+        -------
+        float, array or Series
+            Values in the data's units.
+        """
         above = _as_probabilities(p)
         with np.errstate(all="ignore"):
             return labelled_like(p, self._values(1 - above, above))
@@ -137,6 +207,7 @@ def fit_margin(
     Parameters
     ----------
     x : Series or array
+        The sample. Missing values are left out.
     kind : {"tail", "ranks", "gev"}
         ``"ranks"`` gives the value of rank i among n the probability i/(n + 1). Tied values share
         their average rank, so many zeros all sit in the middle of the probability that they hold.
@@ -147,6 +218,15 @@ def fit_margin(
         ``"gev"`` is for block maxima.
     quantile, threshold : float
         Where the tail starts: at this quantile, unless a threshold is given.
+
+    Returns
+    -------
+    Margin
+        The distribution, with `to_scale` and `from_scale`.
+
+    See Also
+    --------
+    standardise : Transforms every column of a table.
 
     References
     ----------
@@ -174,7 +254,7 @@ def fit_margin(
 
 
 def standardise(
-    frame: Values,
+    frame: Data,
     scale: str = "uniform",
     kind: str = "ranks",
     *,
@@ -190,11 +270,22 @@ def standardise(
         A column a variable.
     scale : str
         One of the scales of `Margin`.
-    kind, quantile
+    kind, quantile : optional
         As for `fit_margin`.
     ties : {"average", "random"}
         With ranks, ``"random"`` spreads tied values in a random order. That makes each margin
         exact, but weakens the dependence among them.
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    DataFrame
+        The same rows and columns, on that scale.
+
+    See Also
+    --------
+    fit_margin : One margin, which can also transform back.
 
     Examples
     --------

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from evtlearn._core.arrays import Seed, Values
+from evtlearn._core.arrays import Data, Seed, Values
 from evtlearn.errors import DataError
 from evtlearn.multivariate.measures import statistics
 from evtlearn.multivariate.measures.estimate import estimate_measure, paired_sample
@@ -12,8 +12,8 @@ from evtlearn.multivariate.measures.result import Measure
 
 
 def chi(
-    x: Values,
-    y: Values = None,
+    x: Data,
+    y: Data | None = None,
     u: Values = 0.95,
     *,
     lower: bool | Iterable[Hashable] = False,
@@ -28,8 +28,27 @@ def chi(
     .. math:: \chi(u) = P(U > u, V > u)/P(U > u)
 
     The denominator is the average of the two observed shares, which ties can make unequal. The
-    variables are asymptotically dependent if χ(u) stays above 0 as u → 1. See `Measure` for the
-    arguments.
+    variables are asymptotically dependent if χ(u) stays above 0 as u → 1.
+
+    Parameters
+    ----------
+    x, y : Series or array
+        The two variables; or a table of two columns as `x`, with no `y`.
+    u : float or array
+        The probability levels.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for both.
+    level, n_boot, block, rng, progress : optional
+        The confidence level and the options of the bootstrap; see `Measure`.
+
+    Returns
+    -------
+    Measure
+        χ(u) at each level, with its standard error and interval.
+
+    See Also
+    --------
+    chibar, eta : The strength of dependence when χ tends to 0.
 
     References
     ----------
@@ -53,8 +72,8 @@ def chi(
 
 
 def chibar(
-    x: Values,
-    y: Values = None,
+    x: Data,
+    y: Data | None = None,
     u: Values = 0.95,
     *,
     lower: bool | Iterable[Hashable] = False,
@@ -68,8 +87,28 @@ def chibar(
 
     .. math:: \bar\chi(u) = 2 \log P(U > u)/\log P(U > u, V > u) - 1
 
-    Its limit is 2η − 1, but it gets there very slowly. See `Measure` for the arguments, and `chi`
-    for the reference.
+    Its limit is 2η − 1, but it gets there very slowly. `chi` gives the reference.
+
+    Parameters
+    ----------
+    x, y : Series or array
+        The two variables; or a table of two columns as `x`, with no `y`.
+    u : float or array
+        The probability levels.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for both.
+    level, n_boot, block, rng, progress : optional
+        The confidence level and the options of the bootstrap; see `Measure`.
+
+    Returns
+    -------
+    Measure
+        χ̄(u) at each level, with its standard error and interval.
+
+    See Also
+    --------
+    chi : The strength of dependence when χ̄ tends to 1.
+    eta : An estimate of the limit.
 
     Examples
     --------
@@ -85,9 +124,9 @@ def chibar(
 
 
 def extremal_coefficient(
-    x: Values,
-    y: Values = None,
-    u: Values = None,
+    x: Data,
+    y: Data | None = None,
+    u: Values | None = None,
     *,
     lower: bool | Iterable[Hashable] = False,
     level: float = 0.95,
@@ -101,7 +140,28 @@ def extremal_coefficient(
     .. math:: P(U \le u, V \le u) = u^\theta
 
     With no `u` the values are taken to be maxima, and θ comes from their F-madogram. An estimate
-    can pass 2. See `Measure` for the arguments.
+    can pass 2.
+
+    Parameters
+    ----------
+    x, y : Series or array
+        The two variables; or a table of two columns as `x`, with no `y`.
+    u : float or array, optional
+        The probability levels, for values that are not maxima.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for both.
+    level, n_boot, block, rng, progress : optional
+        The confidence level and the options of the bootstrap; see `Measure`.
+
+    Returns
+    -------
+    Measure
+        The coefficient θ, with its standard error and interval.
+
+    See Also
+    --------
+    chi : In the limit, 2 − θ.
+    pickands : The whole dependence function, with θ = 2A(½).
 
     References
     ----------

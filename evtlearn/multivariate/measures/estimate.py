@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.arrays import Array, Data, Seed, Values
 from evtlearn._core.checks import as_floats, check_count, check_fraction
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.intervals.bootstrap import percentiles
@@ -20,7 +20,7 @@ from evtlearn.multivariate.measures.result import Measure
 
 
 def paired_sample(
-    x: Values, y: Values, lower: bool | Iterable[Hashable], block: int | str | None
+    x: Data, y: Data | None, lower: bool | Iterable[Hashable], block: int | str | None
 ) -> RankedSample:
     """Rank two series, or with no `y` a table of two, so that the extremes of each are large."""
     try:
@@ -82,7 +82,7 @@ def estimate_measure(
     return Measure(name, table, tuple(notes), np.ndim(u) == 0)
 
 
-def _is_table(x: Values) -> bool:
+def _is_table(x: Data) -> bool:
     try:
         return as_columns(x)[0].shape[1] > 1
     except DataError:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import lambertw, ndtr
 
-from evtlearn._core.arrays import Seed, Values
+from evtlearn._core.arrays import Data, Seed, Values
 from evtlearn._core.checks import check_choice
 from evtlearn.errors import DataError
 from evtlearn.inference.comparison import HypothesisTest
@@ -19,8 +19,8 @@ from evtlearn.multivariate.measures.result import Measure
 
 
 def eta(
-    x: Values,
-    y: Values = None,
+    x: Data,
+    y: Data | None = None,
     u: Values = 0.95,
     method: str = "hill",
     *,
@@ -41,11 +41,29 @@ def eta(
 
     Parameters
     ----------
+    x, y : Series or array
+        The two variables; or a table of two columns as `x`, with no `y`.
+    u : float or array
+        The probability levels.
     method : {"hill", "likelihood", "gpd"}
         ``"hill"`` is the mean of log(T/t), and can pass 1. ``"likelihood"`` maximises the censored
         likelihood of K and η with η ≤ 1: the same estimate capped at 1, with a profile interval
         that takes the rows as independent. ``"gpd"`` is the shape of a GPD fitted to T, which is
-        less biased and noisier. See `Measure` for the other arguments.
+        less biased and noisier.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for both.
+    level, n_boot, block, rng, progress : optional
+        The confidence level and the options of the bootstrap; see `Measure`.
+
+    Returns
+    -------
+    Measure
+        The coefficient η at each level, with its standard error and interval.
+
+    See Also
+    --------
+    eta_test : Tests η = 1.
+    chi : The strength of dependence when η = 1.
 
     References
     ----------
@@ -78,8 +96,8 @@ def eta(
 
 
 def eta_test(
-    x: Values,
-    y: Values = None,
+    x: Data,
+    y: Data | None = None,
     u: float = 0.95,
     *,
     method: str = "hill",
@@ -99,8 +117,30 @@ def eta_test(
     and 0 if the estimate passes 1. It is divided by the factor, if over 1, by which the bootstrap
     finds the variance to exceed η²/k, and compared with ½χ²₁. Weak asymptotic dependence looks like
     η < 1 at any level that data reach, so a rejection speaks of this level only: on 2,894
-    logistic pairs with χ = 0.3, the 5% test rejects about a third of the time. The arguments and
-    the reference are those of `eta`.
+    logistic pairs with χ = 0.3, the 5% test rejects about a third of the time.
+    `eta` gives the reference.
+
+    Parameters
+    ----------
+    x, y : Series or array
+        The two variables; or a table of two columns as `x`, with no `y`.
+    u : float
+        The probability level.
+    method : {"hill", "likelihood", "gpd"}
+        The estimate of η, as for `eta`.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for both.
+    level, n_boot, block, rng, progress : optional
+        The confidence level and the options of the bootstrap; see `Measure`.
+
+    Returns
+    -------
+    HypothesisTest
+        The statistic and its p-value.
+
+    See Also
+    --------
+    eta : The estimate, with an interval.
 
     Examples
     --------

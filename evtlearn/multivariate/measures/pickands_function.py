@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from evtlearn._core.arrays import Array, Seed, Values
+from evtlearn._core.arrays import Array, Data, Seed, Values
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError
 from evtlearn.multivariate.measures import statistics
@@ -13,9 +13,9 @@ from evtlearn.multivariate.measures.result import Measure
 
 
 def pickands(
-    x: Values,
-    y: Values = None,
-    w: Values = None,
+    x: Data,
+    y: Data | None = None,
+    w: Values | None = None,
     *,
     convex: bool = True,
     lower: bool | Iterable[Hashable] = False,
@@ -32,11 +32,27 @@ def pickands(
 
     Parameters
     ----------
+    x, y : Series or array
+        The two variables; or a table of two columns as `x`, with no `y`.
     w : float or array, optional
         By default 101 points from 0 to 1.
     convex : bool
         Make the estimate a valid Pickands function: keep it between max(w, 1 − w) and 1, and take
-        its convex hull from below. See `Measure` for the other arguments.
+        its convex hull from below.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for both.
+    level, n_boot, block, rng, progress : optional
+        The confidence level and the options of the bootstrap; see `Measure`.
+
+    Returns
+    -------
+    Measure
+        A(w) at each w, with its standard error and interval.
+
+    See Also
+    --------
+    extremal_coefficient : The summary θ = 2A(½).
+    fit_bivariate : A parametric model of the same maxima.
 
     References
     ----------

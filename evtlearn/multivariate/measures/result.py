@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from evtlearn._core.arrays import Values
+from evtlearn._core.arrays import Labelled
 from evtlearn._core.display import Tabular
 from evtlearn.plots.curves import estimate_plot
 
@@ -18,8 +18,9 @@ class Measure(Tabular):
     All the functions that return one take these arguments:
 
     ``x``, ``y``
-        Series, which are aligned on their index, or arrays of one length. Rows with a missing value
-        are left out and counted. Tied values share their average rank.
+        Series, which are aligned on their index, or arrays of one length; or a table of two columns
+        as `x` alone. Rows with a missing value are left out and counted. Tied values share their
+        average rank.
     ``u``
         One probability level, or several.
     ``level``, ``n_boot``, ``rng``, ``progress``
@@ -41,36 +42,55 @@ class Measure(Tabular):
     _single: bool
 
     @property
-    def estimate(self) -> Values:
+    def estimate(self) -> Labelled:
         """The estimate."""
         return self._column("estimate")
 
     @property
-    def stderr(self) -> Values:
+    def stderr(self) -> Labelled:
         """Its standard error."""
         return self._column("stderr")
 
     @property
-    def lower(self) -> Values:
+    def lower(self) -> Labelled:
         """The lower limit of its interval."""
         return self._column("lower")
 
     @property
-    def upper(self) -> Values:
+    def upper(self) -> Labelled:
         """The upper limit of its interval."""
         return self._column("upper")
 
     def plot_data(self) -> pd.DataFrame:
-        """Return the numbers behind `plot`: a copy of `table`."""
+        """Return the numbers behind `plot`: a copy of `table`.
+
+        Returns
+        -------
+        DataFrame
+            A row a level.
+        """
         return self.table.copy()
 
     def plot(self, ax: Any = None, **style: Any) -> Any:
-        """Draw the estimate and its band, and return the axes."""
+        """Draw the estimate and its band, and return the axes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+        **style : dict
+            Passed to the line.
+
+        Returns
+        -------
+        Axes
+            The axes that were drawn on.
+        """
         ax = estimate_plot(self.table, ax, **({"marker": "o"} if self._single else {}) | style)
         ax.set(xlabel="level u" if self.table.index.name == "u" else "w", ylabel=self.name)
         return ax
 
-    def _column(self, name: str) -> Values:
+    def _column(self, name: str) -> Labelled:
         return float(self.table[name].iloc[0]) if self._single else self.table[name].copy()
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:

@@ -1,15 +1,16 @@
-"""What the fit and its posterior both report: η, and the chances of joint exceedances."""
+"""The chances of joint exceedances, η and the marginal levels, as functions of θ."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
+from scipy.special import expit, log_ndtr, logit
 
-from evtlearn._core.arrays import Array, Values
+from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import as_floats, check_count
 from evtlearn._core.progress import track
+from evtlearn.distributions.reduced import expand
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.multivariate.gaussian_tail.exceedance import Exceedance
@@ -19,11 +20,11 @@ _WORST_ERROR = 0.05
 
 
 class Events(NamedTuple):
-    """The logits of some events' chances, their labels, and the integration's relative errors."""
+    """The logits of some events' chances, their labels, and the relative standard error of each."""
 
-    quantities: DerivedParameters
+    derived: DerivedParameters
     index: pd.Index
-    errors: list[float]
+    stderrs: list[float]
 
 
 def etas(model: GaussianTailModel) -> DerivedParameters:
@@ -35,8 +36,24 @@ def etas(model: GaussianTailModel) -> DerivedParameters:
     return DerivedParameters(len(model.pair_labels), function, expit)
 
 
+def marginal_levels(model: GaussianTailModel, chances: Array) -> DerivedParameters:
+    """Return u + σ[(ζ/p)^ξ − 1]/ξ of each variable, for one chance p after another."""
+
+    def function(theta: Array, which: Array) -> Array:
+        row, j = np.divmod(which, model.dim)
+        log_sigma, xi, t = (pick(each, j) for each in model.margins(theta))
+        excess = np.exp(log_sigma) * expand(log_ndtr(-t) - np.log(chances[row]), xi)
+        return model.thresholds[j] + model.scale[j] * excess
+
+    return DerivedParameters(chances.size * model.dim, function)
+
+
 def events(
-    model: GaussianTailModel, centre: Array, levels: Values, at_least: Values, progress: bool
+    model: GaussianTailModel,
+    centre: Array,
+    levels: Data,
+    at_least: int | Sequence[int] | None,
+    progress: bool,
 ) -> Events:
     """Prepare the chance that at least k variables exceed their levels, for θ around `centre`."""
     table = by_column(levels, model.frame.columns, "levels")
@@ -55,10 +72,10 @@ def events(
     rules = [
         Exceedance.of(*normal(centre, row), k) for row, k in track(cases, "integrating", progress)
     ]
-    errors = [rule.error for rule in rules]
-    if max(errors) > _WORST_ERROR:
+    stderrs = [rule.error for rule in rules]
+    if max(stderrs) > _WORST_ERROR:
         warn(
-            f"The integration has a relative error of {max(errors):.0%}, which the interval does "
+            f"The integration has a relative error of {max(stderrs):.0%}, which the interval does "
             "not include. Ask about fewer variables or a less rare event."
         )
 
@@ -77,24 +94,23 @@ def events(
         labels = levels.index if isinstance(levels, pd.DataFrame) else pd.RangeIndex(len(rows))
         names = [labels.name or "levels", "at_least"]
         index = pd.MultiIndex.from_product([labels.to_flat_index(), counts], names=names)
-    return Events(DerivedParameters(len(cases), function, expit), index, errors)
+    return Events(DerivedParameters(len(cases), function, expit), index, stderrs)
 
 
-def by_column(values: Values, columns: pd.Index, name: str) -> Array:
+def by_column(values: Data, columns: pd.Index, name: str) -> Array:
     """Lay out numbers in the order of `columns`, with NaN for a column that is not named."""
-    if isinstance(values, Mapping):
-        values = pd.Series(dict(values))
-    if (labels := _labels(values, columns)) is not None:
+    given: Any = pd.Series(dict(values)) if isinstance(values, Mapping) else values
+    if (labels := _labels(given, columns)) is not None:
         if not (labels.isin(columns).all() and labels.is_unique and len(labels)):
             raise DataError(f"The {name} name {list(labels)}, but the columns are {list(columns)}.")
-        values = values.reindex(columns, axis=values.ndim - 1)
-    numbers = as_floats(values, f"the {name}")
+        given = given.reindex(columns, axis=given.ndim - 1)
+    numbers = as_floats(given, f"the {name}")
     if numbers.ndim > 2 or not numbers.size or numbers.shape[-1:] not in ((), (len(columns),)):
         raise DataError(f"Give the {name} as one number, or one for each of {list(columns)}.")
     return numbers + np.zeros(len(columns))
 
 
-def _labels(values: Values, columns: pd.Index) -> pd.Index | None:
+def _labels(values: Data, columns: pd.Index) -> pd.Index | None:
     if isinstance(values, Mapping):
         return pd.Index(list(values))
     if not isinstance(values, pd.Series | pd.DataFrame):
@@ -104,15 +120,15 @@ def _labels(values: Values, columns: pd.Index) -> pd.Index | None:
     return None if unlabelled else labels
 
 
-def _named(levels: Values, columns: pd.Index) -> Array:
+def _named(levels: Data, columns: pd.Index) -> Array:
     labels = _labels(levels, columns)
     return columns.isin(columns if labels is None else labels)
 
 
-def _counts(at_least: Values, dim: int) -> list[int]:
+def _counts(at_least: int | Sequence[int] | None, dim: int) -> list[int]:
     if at_least is None:
         return [dim]
-    counts = list(at_least) if np.ndim(at_least) else [at_least]
+    counts = list(np.atleast_1d(np.array(at_least, object)))
     for k in counts:
         check_count("at_least", k)
     if not counts or max(counts) > dim:

@@ -16,7 +16,7 @@ from evtlearn.multivariate.margins.ranks import RankedSample
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class CurveRecord:
     """The record behind a curve, times `signs`; `smooth` is the same with its ties spread out."""
 
     sample: RankedSample
