@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -15,13 +15,15 @@ from evtlearn.errors import DataError, FitError, warn
 from evtlearn.inference.intervals.bootstrap import Bootstrap, percentiles, replicate
 from evtlearn.inference.intervals.covariance import covariances, effective_parameters
 from evtlearn.inference.intervals.limits import LOST_PROFILE, normal_roots, with_limits
-from evtlearn.inference.intervals.profile import profile_batches, profile_limits
+from evtlearn.inference.intervals.modified_root import calibrated_limits
+from evtlearn.inference.intervals.profile import LimitFinder, profile_batches, profile_limits
 from evtlearn.inference.intervals.profile_curve import ProfileCurve, trace_profile
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.inference.numerics import differences
 from evtlearn.inference.result import M, Result
 
-INTERVALS = ("auto", "profile", "delta", "bootstrap", "parametric", "nonparametric", None)
+_BOOTSTRAPS = ("bootstrap", "parametric", "nonparametric")
+INTERVALS = ("auto", "profile", "calibrated", "delta", *_BOOTSTRAPS, None)
 _METHOD_NAMES = {
     "mle": "maximum likelihood",
     "pwm": "L-moments",
@@ -214,11 +216,27 @@ class Estimate(Result[M], Tabular):
         check_choice("ci", ci, INTERVALS)
         if ci == "profile":
             self._require_likelihood("A profile interval")
+        if ci == "calibrated" and not self._model.can_calibrate:
+            raise FitError(
+                "ci='calibrated' is for GEV, r-largest, Pearson III, GPD and point-process fits "
+                "without block=; by moments, their location and scale must be free. Use ci='auto'."
+            )
         return self._default_ci if ci == "auto" else ci
 
     @property
     def _default_ci(self) -> str:
-        return "profile" if self.method == "mle" else "bootstrap"
+        if self.method == "mle":
+            return "profile"
+        return "calibrated" if self._model.can_calibrate else "bootstrap"
+
+    def _limit_finder(self, ci: str | None) -> LimitFinder | None:
+        if ci == "calibrated" and self.method == "mle":
+            return calibrated_limits
+        return profile_limits if ci == "profile" else None
+
+    def _doubt(self, ci: str | None, derived: DerivedParameters) -> None:
+        if ci is not None and (doubt := self._model.interval_doubt(ci, derived, self._theta)):
+            warn(doubt)
 
     def _require_likelihood(self, wanted: str) -> None:
         if self.method != "mle":
@@ -242,9 +260,10 @@ class Estimate(Result[M], Tabular):
         if kind == "parametric" and not self._model.independent:
             raise FitError("Simulated data would lack the dependence: use the nonparametric kind.")
         parametric = kind != "nonparametric" and self._model.independent
-        return replicate(
-            self._model, self._theta, n_boot, rng, parametric=parametric, progress=progress
-        )
+        refit = partial(self._model.refit, self._theta, parametric=parametric)
+        if kind == "calibrated":
+            refit = partial(self._model.implicit_refit, self._theta)
+        return replicate(refit, self._model.nobs, n_boot, rng, progress)
 
     def _intervals(
         self,
@@ -264,11 +283,13 @@ class Estimate(Result[M], Tabular):
             return table
         if ci == "delta":
             ends = self._delta_ends(derived, estimate, level, quiet)
-        elif ci == "profile":
-            ends = self._profile_ends(derived, level, progress)
+        elif find := self._limit_finder(ci):
+            ends = self._profile_ends(find, derived, level, progress)
         else:
             draws, table.attrs["failed"] = self._draws(ci, n_boot, rng, progress)
             ends = np.hstack([percentiles(each, level) for each in derived.batches(draws)])
+        if not quiet:
+            self._doubt(ci, derived)
         return with_limits(table, derived.report(ends))
 
     def _delta_ends(
@@ -285,12 +306,12 @@ class Estimate(Result[M], Tabular):
             return estimate + normal_roots(level)[:, None] * stderr
 
     def _profile_ends(
-        self, derived: DerivedParameters, level: float, progress: bool = True
+        self, find: LimitFinder, derived: DerivedParameters, level: float, progress: bool
     ) -> Array:
         ends = np.empty((2, derived.count))
         for some in profile_batches(self._model, derived.count, progress):
             which, roots = np.tile(some, 2), np.repeat(normal_roots(level), some.size)
-            found = profile_limits(self._model, self._theta, derived, which, roots)
+            found = find(self._model, self._theta, derived, which, roots)
             ends[:, some] = found.value.reshape(2, -1)
         if np.isnan(ends).any():
             warn(LOST_PROFILE)

@@ -36,11 +36,13 @@ class Fit(Estimate[M]):
     Every method that gives an interval takes these arguments:
 
     ``ci``
-        ``"profile"`` (profile likelihood), ``"delta"`` (estimate ± z standard errors),
-        ``"bootstrap"`` or ``"parametric"`` (percentiles of refits to data simulated from the
-        fit), ``"nonparametric"`` (percentiles of refits to resampled data), or None for no
-        interval. ``"auto"`` is the profile where the likelihood supports it, else a bootstrap.
-        For a fit that allows for dependence, ``"bootstrap"`` resamples whole blocks.
+        ``"profile"`` (profile likelihood), ``"calibrated"`` (equal misses on both sides, even in a
+        short sample), ``"delta"`` (estimate ± z standard errors), ``"bootstrap"`` or
+        ``"parametric"`` (percentiles of refits to data simulated from the fit),
+        ``"nonparametric"`` (percentiles of refits to resampled data), or None for no interval.
+        ``"auto"`` is the profile for a likelihood fit, and for a fit by moments the calibrated
+        interval where there is one. For a fit that allows for dependence, ``"bootstrap"``
+        resamples whole blocks. A kind that is known to miss too often here warns.
     ``level``
         The confidence level.
     ``n_boot``, ``rng``, ``progress``

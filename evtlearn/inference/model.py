@@ -25,11 +25,15 @@ class DerivedParameters:
         gives those quantities on a scale that is smooth and of order one.
     report
         Takes values of shape (..., count) to the user's scale, monotonically.
+    variates
+        The yearly reduced variates of any levels that they concern, which say how far those lie
+        beyond the data.
     """
 
     count: int
     function: Callable[[Array, Array], Array]
     report: Callable[[Array], Array] = np.asarray
+    variates: Array | None = None
 
     def at(self, theta: Array) -> Array:
         """Evaluate all the quantities, on the working scale, at each set of parameters."""
@@ -72,6 +76,11 @@ class Model(ABC):
     independent: bool = True
 
     @property
+    def can_calibrate(self) -> bool:
+        """Whether it gives `canonical`, or `implicit_refit` if its estimate is by moments."""
+        return False
+
+    @property
     def positions(self) -> Array:
         """Where each named parameter is in θ."""
         return np.arange(len(self.names))
@@ -84,6 +93,18 @@ class Model(ABC):
     def block_scores(self, theta: Array) -> Array:
         """Return each independent block's share of the gradient, a row a block."""
         raise NotImplementedError
+
+    def canonical(self, theta_hat: Array, theta: Array) -> Array:
+        """Return φ for each θ: the slopes of ℓ as the data move with each entry of θ̂."""
+        raise NotImplementedError
+
+    def implicit_refit(self, theta: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw parameters under which a simulated data set has the estimate θ; NaN for none."""
+        raise NotImplementedError
+
+    def interval_doubt(self, ci: str, derived: DerivedParameters, theta: Array) -> str | None:
+        """Say so if this kind of interval is known to miss these quantities too often."""
+        return None
 
     def leave_out_steps(self, theta: Array) -> Array:
         """Return how far each block moves θ, by one Newton step without it; a row a block."""

@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed
+from evtlearn.inference.intervals.profile import LimitFinder
 from evtlearn.inference.model import DerivedParameters, Model
 
 M = TypeVar("M", bound=Model)
@@ -32,3 +33,10 @@ class Result(ABC, Generic[M]):
         progress: bool = True,
     ) -> pd.DataFrame:
         """Tabulate each ``estimate``, and unless `ci` is None its ``lower`` and ``upper``."""
+
+    def _limit_finder(self, ci: str | None) -> LimitFinder | None:
+        """Return the search for this kind of interval, if it follows a profile likelihood."""
+        return None
+
+    def _doubt(self, ci: str | None, derived: DerivedParameters) -> None:
+        """Warn if this kind of interval is known to miss these quantities too often."""

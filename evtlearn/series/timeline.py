@@ -122,13 +122,7 @@ class Timeline:
         else:
             times = self._times("block")
             labels = (times - times[0]) // time_span(block, "block")
-        groups = np.unique(labels, return_inverse=True)[1]
-        if groups.max() < 7:
-            raise DataError(
-                f"block={block!r} cuts the record into only {groups.max() + 1} blocks, too few to "
-                "measure their variation. Use shorter ones: 30 or more is good."
-            )
-        return groups
+        return numbered_blocks(labels, f"block={block!r}")
 
     def default_block(self) -> int:
         """Return √n rows, which is long for most dependence and leaves as many blocks."""
@@ -175,6 +169,17 @@ def timeline_of(
         return Timeline(np.flatnonzero(observed), None, per_year, years, shuffled)
     record = record_of(labels, np.where(observed, 0.0, np.nan), quiet=years is not None)
     return Timeline(record.order[record.observed], record, per_year, years)
+
+
+def numbered_blocks(labels: Array, argument: str) -> Array:
+    """Number the distinct labels from 0, and refuse too few of them."""
+    groups = np.unique(labels, return_inverse=True)[1]
+    if groups.max() < 7:
+        raise DataError(
+            f"{argument} cuts the record into only {groups.max() + 1} blocks, too few to "
+            "measure their variation. Use shorter ones: 30 or more is good."
+        )
+    return groups
 
 
 def block_weights(groups: Array, size: int, rng: np.random.Generator) -> Array:

@@ -1,6 +1,6 @@
 """Refit a model on simulated or resampled data (Davison and Hinkley 1997)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,6 @@ from evtlearn._core.checks import check_count
 from evtlearn._core.display import Tabular
 from evtlearn._core.progress import track
 from evtlearn.errors import FitError, warn
-from evtlearn.inference.model import Model
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,17 +44,18 @@ class Bootstrap(Tabular):
 
 
 def replicate(
-    model: Model, theta: Array, n_boot: int, rng: Seed, *, parametric: bool, progress: bool
+    refit: Callable[[int, np.random.Generator], Array],
+    nobs: int,
+    n_boot: int,
+    rng: Seed,
+    progress: bool,
 ) -> tuple[Array, int]:
     """Return θ from each refit that succeeded, and the number that failed."""
     check_count("n_boot", n_boot, least=2)
     generator = np.random.default_rng(rng)
-    parts = chunks(n_boot, model.nobs, 8 * CHUNK_VALUES)
+    parts = chunks(n_boot, nobs, 8 * CHUNK_VALUES)
     draws = np.concatenate(
-        [
-            model.refit(theta, part.stop - part.start, generator, parametric=parametric)
-            for part in track(parts, "bootstrap", progress)
-        ]
+        [refit(part.stop - part.start, generator) for part in track(parts, "bootstrap", progress)]
     )
     return keep_successes(draws)
 

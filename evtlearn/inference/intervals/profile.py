@@ -40,6 +40,9 @@ class Limits(NamedTuple):
     inflation: Array
 
 
+LimitFinder = Callable[[Model, Array, DerivedParameters, Array, Array], Limits]
+
+
 def profile_limits(
     model: Model, theta_hat: Array, quantities: DerivedParameters, which: Array, roots: Array
 ) -> Limits:

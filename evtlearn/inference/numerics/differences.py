@@ -21,6 +21,12 @@ def gradient(function: Function, theta: Array, step: float = 1e-5) -> Array:
     return (values[:, :size] - values[:, size:]) / (2 * step)
 
 
+def along_each_entry(function: Callable[[Array], Array], theta: Array, step: float = 1e-5) -> Array:
+    """Differentiate a function that gives a row of values for each θ: a row for each entry."""
+    steps = step * np.eye(theta.size)
+    return (function(theta + steps) - function(theta - steps)) / (2 * step)
+
+
 def derivatives(function: Function, theta: Array, step: float = 2e-5) -> Derivatives:
     """Return the value, gradient and Hessian at each row of `theta`, from 1 + p + p² points."""
     size = theta.shape[1]

@@ -167,6 +167,12 @@ def point_scores(points: Points, layout: Layout, theta: Array) -> Array:
     )
 
 
+def value_slopes(points: Points, layout: Layout, theta: Array) -> Array:
+    """Return the derivative of each point's log-likelihood in its x, for each row of `theta`."""
+    mu, log_sigma, xi = layout.parameters(theta)
+    return -_terms(points, mu, log_sigma, xi)[GRADIENT[MU]] * np.exp(-log_sigma)
+
+
 def repeated(points: Points) -> Array:
     """Write out each point as often as its weight says, a row a series, padded with NaN."""
     if not isinstance(points.events, np.ndarray):

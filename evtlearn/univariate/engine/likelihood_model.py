@@ -22,7 +22,20 @@ from evtlearn.univariate.engine.status import Status
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LikelihoodModel(StandardisedModel):
-    """A model whose data are `Points`, which `solver.solve` can fit."""
+    """A model whose data are `Points`, which `solver.solve` can fit.
+
+    Attributes
+    ----------
+    groups
+        The block of each observation, if only whole blocks are taken to be independent.
+    """
+
+    groups: Array | None = None
+
+    @property
+    def independent(self) -> bool:  # type: ignore[override]
+        """Whether the observations are taken to be independent."""
+        return self.groups is None
 
     @property
     @abstractmethod
@@ -104,3 +117,25 @@ class LikelihoodModel(StandardisedModel):
         """Estimate θ on simulated or resampled data sets."""
         points = self.simulate(theta, size, rng) if parametric else self.resample(size, rng)
         return self.estimate_many(points, theta, size)
+
+    @property
+    def dependence_notes(self) -> list[str]:
+        """Say what the standard errors allow for."""
+        if self.groups is None:
+            return []
+        return [f"Standard errors allow for dependence within {self.groups.max() + 1} blocks."]
+
+    def require_independence(self) -> None:
+        """Refuse to simulate independent values in place of dependent ones."""
+        if not self.independent:
+            raise FitError(
+                "This needs data simulated from the fit, which would lack the dependence that "
+                "block= allows for. Leave block= out, or for peaks use run=."
+            )
+
+    def block_totals(self, scores: Array, groups: Array) -> Array:
+        """Add up the rows of `scores` within each block, empty ones included."""
+        assert self.groups is not None
+        totals = np.zeros((self.groups.max() + 1, scores.shape[1]))
+        np.add.at(totals, groups, scores)
+        return totals

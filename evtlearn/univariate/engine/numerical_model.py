@@ -56,6 +56,11 @@ class NumericalModel(TailModel):
         sets, points = np.zeros(len(theta), int), self.distinct
         return numerical_derivatives(partial(self._total, points), theta, sets, points.x.size)
 
+    def value_slopes(self, theta: Array) -> Array:
+        """Return the derivative of each point's log-likelihood in its value."""
+        ahead, behind = (self.point_logliks(self.points.x + step, theta) for step in (1e-3, -1e-3))
+        return (ahead - behind) / 2e-3
+
     def search(self, points: Points, start: Array) -> Optimum:
         """Climb from each row of `start`, on one data set or on one for each."""
         return climb(partial(self._total, points), start, self.search_box, points.x.shape[1])

@@ -13,11 +13,11 @@ from evtlearn.distributions.interval_censored import spread_variates
 from evtlearn.distributions.reduced import expand, reduce
 from evtlearn.errors import DataError
 from evtlearn.inference.formulas.design import bases_at
+from evtlearn.inference.numerics.differences import along_each_entry
 from evtlearn.inputs.tables import as_table
 from evtlearn.univariate.engine.covariates import CovariateRows
-from evtlearn.univariate.engine.likelihood import (
-    Points,
-)
+from evtlearn.univariate.engine.implicit_bootstrap import matching_parameters
+from evtlearn.univariate.engine.likelihood import LOG_SIGMA, MU, Points, value_slopes
 from evtlearn.univariate.engine.likelihood_model import LikelihoodModel
 
 
@@ -54,6 +54,37 @@ class TailModel(LikelihoodModel):
     def has_rate(self) -> bool:
         """Whether it is known how many observations make a year."""
         return True
+
+    @property
+    def can_calibrate(self) -> bool:
+        """Whether it has independent values, and by moments a free location and scale."""
+        free = self.layout.free
+        pivotal = free[LOG_SIGMA] and (free[MU] or not self.has_location)
+        return self.independent and (self.method == "mle" or pivotal)
+
+    def canonical(self, theta_hat: Array, theta: Array) -> Array:
+        """Return φ, for data that move with θ̂ so that each value keeps its probability."""
+        motion = along_each_entry(lambda at: self.moved_values(theta_hat, at), theta_hat)
+        return self.value_slopes(theta) @ motion.T
+
+    def moved_values(self, theta_hat: Array, theta: Array) -> Array:
+        """Return the points that have the same probabilities under each θ as the data under θ̂."""
+        mu, log_sigma, xi = self.layout.parameters(theta)
+        reduced = self.reduced(theta_hat[None], self.points)
+        return mu * self.has_location + np.exp(log_sigma) * self.expand(reduced, xi, theta)
+
+    def value_slopes(self, theta: Array) -> Array:
+        """Return the derivative of each point's log-likelihood in its value."""
+        return value_slopes(self.points, self.layout, theta)
+
+    def implicit_refit(self, theta: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw parameters under which a simulated sample has the observed moments."""
+        variates = self.standard.sample((size, self.nobs), rng)
+
+        def estimates(xi: Array, rows: Array) -> Array:
+            return self.by_moments(Points(self.expand(variates[rows], xi[:, None], theta)))
+
+        return matching_parameters(estimates, theta, size)
 
     def reduce(self, z: Array, xi: Array, theta: Array) -> Array:
         """Take (x − μ)/σ to the `standard` scale. `theta` holds any further shape parameters."""

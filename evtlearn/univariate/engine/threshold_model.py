@@ -12,7 +12,7 @@ from evtlearn._core.arrays import Array, Numbers
 from evtlearn._core.checks import as_floats
 from evtlearn.distributions import GPD, Reflected
 from evtlearn.distributions.base import Distribution
-from evtlearn.errors import DataError, FitError
+from evtlearn.errors import DataError
 from evtlearn.inputs.tables import as_table
 from evtlearn.series.exceedances import Exceedances
 from evtlearn.univariate.engine.covariates import CovariateRows
@@ -32,9 +32,7 @@ class ThresholdModel(TailModel):
     Attributes
     ----------
     events
-        Their rows in `data`.
-    groups
-        The block of each row of `data`, if only whole blocks are taken to be independent.
+        Their rows in `data`. Any `groups` are of all its rows.
     threshold_column
         The column of ``newdata`` that gives a threshold which varies.
     threshold_shift
@@ -43,7 +41,6 @@ class ThresholdModel(TailModel):
 
     data: Exceedances
     events: Array
-    groups: Array | None
     threshold_column: str
     threshold_shift: float = 0.0
 
@@ -62,11 +59,6 @@ class ThresholdModel(TailModel):
     def constant_threshold(self) -> bool:
         """Whether one threshold serves throughout."""
         return bool(np.ptp(self.data.threshold) == 0)
-
-    @property
-    def independent(self) -> bool:  # type: ignore[override]
-        """Whether the events are taken to be independent."""
-        return self.groups is None
 
     @property
     def stationary(self) -> bool:
@@ -165,18 +157,3 @@ class ThresholdModel(TailModel):
     def data_key(self) -> Hashable:
         """Identify the exceedances and their thresholds."""
         return super().data_key(), np.sort(self.data.threshold[self.events]).tobytes()
-
-    def require_independence(self) -> None:
-        """Refuse to simulate independent values in place of dependent ones."""
-        if not self.independent:
-            raise FitError(
-                "This needs data simulated from the fit, which would lack the dependence that "
-                "block= allows for. Decluster with run= instead."
-            )
-
-    def block_totals(self, scores: Array, groups: Array) -> Array:
-        """Add up the rows of `scores` within each block, empty ones included."""
-        assert self.groups is not None
-        totals = np.zeros((self.groups.max() + 1, scores.shape[1]))
-        np.add.at(totals, groups, scores)
-        return totals

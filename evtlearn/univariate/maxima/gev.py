@@ -51,6 +51,7 @@ def fit_gev(
     lower: bool = False,
     per_year: float | None = None,
     resolution: float | None = None,
+    block: Data | None = None,
 ) -> TailFit:
     r"""Fit a GEV distribution to block maxima.
 
@@ -80,6 +81,11 @@ def fit_gev(
     resolution : float, optional
         The step to which the values are rounded. Each then stands for the interval
         x ± resolution/2, whose probability takes the place of the density.
+    block : int, str or array, optional
+        Allow for dependence among the maxima within groups: of this many values, of a calendar
+        period such as ``"year"``, or with the same number in this array, such as the year of
+        maxima pooled from several stations. The estimate is unchanged. The covariance is then the
+        sandwich, profile intervals are widened to match, and the bootstrap resamples whole groups.
 
     Returns
     -------
@@ -117,6 +123,7 @@ def fit_gev(
     """
     check_choice("method", method, ("mle", "pwm"))
     sample = maxima_sample(x, data, (mu, sigma, xi), lower, per_year)
+    sample = sample if block is None else sample.grouped(block)
     return fit_maxima(sample, (mu, sigma, xi), method, resolution)
 
 

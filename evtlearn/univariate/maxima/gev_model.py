@@ -13,7 +13,7 @@ from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.errors import DataError
 from evtlearn.series.timeline import block_weights
 from evtlearn.univariate.engine.covariates import CovariateRows
-from evtlearn.univariate.engine.likelihood import XI, Points, repeated
+from evtlearn.univariate.engine.likelihood import XI, Points, point_scores, repeated
 from evtlearn.univariate.engine.lmoments import gev_by_lmoments
 from evtlearn.univariate.engine.tail_model import TailModel
 
@@ -67,6 +67,7 @@ class MaximaModel(TailModel):
 
     def simulate(self, theta: Array, size: int, rng: np.random.Generator) -> Points:
         """Draw the top of a Poisson process in each block."""
+        self.require_independence()
         arrivals = rng.standard_exponential((size, *self.values.shape)).cumsum(axis=2)
         mu, log_sigma, xi = self.layout.parameters(theta[None])
         x = mu + np.exp(log_sigma) * self.expand(-np.log(arrivals[:, self._observed]), xi, theta)
@@ -74,8 +75,15 @@ class MaximaModel(TailModel):
 
     def resample(self, size: int, rng: np.random.Generator) -> Points:
         """Draw whole blocks with replacement."""
-        weights = block_weights(self.design_rows, size, rng)[:, self.design_rows]
+        groups = self.design_rows if self.groups is None else self.groups[self.design_rows]
+        weights = block_weights(groups, size, rng)[:, groups]
         return Points(self.points.x, weights, weights * self.points.exposure, self.width)
+
+    def block_scores(self, theta: Array) -> Array:
+        """Return the share of the gradient of each group of maxima."""
+        assert self.groups is not None
+        scores = point_scores(self.points, self.layout, theta)
+        return self.block_totals(scores, self.groups[self.design_rows])
 
     def by_moments(self, points: Points) -> Array:
         """Match the GEV's L-moments."""

@@ -1,15 +1,19 @@
 """From block extremes and their covariates to the values that a model of maxima fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_number
+from evtlearn.errors import DataError
+from evtlearn.inputs.joining import one_for_each
 from evtlearn.inputs.observations import Observations
 from evtlearn.inputs.tables import with_covariates
+from evtlearn.series.timeline import numbered_blocks, timeline_of
 from evtlearn.univariate.engine import cautions, status
 from evtlearn.univariate.engine.designs import uses_covariates
 from evtlearn.univariate.maxima.gev_model import MaximaModel
@@ -32,12 +36,26 @@ class MaximaSample:
     covariates: pd.DataFrame | None
     sign: float
     per_year: float
+    groups: Array | None = None
 
     @cached_property
     def values(self) -> Array:
         """A row for each block that has a value, the most extreme first."""
         values = self.source.values[self.source.observed]
         return values[:, None] if values.ndim == 1 else values
+
+    def grouped(self, block: Any) -> "MaximaSample":
+        """Put the values into groups, of which only whole ones are taken to be independent."""
+        source = self.source
+        if isinstance(block, str | int | np.integer):
+            timeline = timeline_of(source.labels, source.observed)
+            return replace(
+                self, groups=timeline.groups(cast(int | str, block))[np.argsort(timeline.rows)]
+            )
+        labels = one_for_each(block, source.labels, "block=", source.observed)
+        if labels.ndim == 0 or np.isnan(labels[source.observed]).any():
+            raise DataError("block= must be a count, a span of time, or a number for every value.")
+        return replace(self, groups=numbered_blocks(labels[source.observed], "block="))
 
     def model_fields(self) -> dict[str, Any]:
         """Return the fields that every model of maxima has."""
@@ -48,6 +66,7 @@ class MaximaSample:
             "sign": self.sign,
             "label": self.source.label,
             "per_year": self.per_year,
+            "groups": self.groups,
         }
 
     def fit(self, model: MaximaModel, start: Array, remarks: list[str]) -> TailFit:
@@ -58,6 +77,7 @@ class MaximaSample:
             notes.append(f"Return periods are in years of {model.per_year:.4g} blocks.")
         elif model.per_year < 1:
             notes.append(f"Each block is {1 / model.per_year:.4g} years long.")
+        notes += model.dependence_notes
         missing = int((~self.source.observed).sum())
         return TailFit._assemble(model, theta, loglik, notes, regular, missing)
 

@@ -173,6 +173,11 @@ class ExtendedGPDModel(GPDModel, NumericalModel):
         inside = (xi.min(axis=1) > XI_MIN) & (xi.max(axis=1) < XI_MAX)
         return found.converged & inside if self.mixture else found.interior
 
+    @property
+    def can_calibrate(self) -> bool:
+        """Never: it has more than one shape, and may censor."""
+        return False
+
     def by_moments(self, points: Points) -> Array:
         """Match as many probability-weighted moments as there are parameters."""
         moments = sample_moments(repeated(points), 2 + self._extras)

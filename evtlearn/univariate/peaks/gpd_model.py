@@ -151,6 +151,17 @@ class GPDModel(ThresholdModel):
         draws[:, 0] = np.log(np.where(ratio > 0, ratio, np.nan)) + noise
         return draws
 
+    def canonical(self, theta_hat: Array, theta: Array) -> Array:
+        """Return φ. That of the Poisson count is the log of its rate."""
+        sizes = np.arange(theta_hat.size) > 0
+        return np.where(sizes, super().canonical(theta_hat * sizes, theta * sizes), theta)
+
+    def implicit_refit(self, theta: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw the sizes' parameters, and the rates that could have given the observed count."""
+        draws = super().implicit_refit(theta, size, rng)
+        draws[:, 0] = np.log(rng.gamma(self._count, 1 / self._count, size))
+        return draws
+
     def by_moments(self, points: Points) -> Array:
         """Match the GPD's first two L-moments."""
         sigma, xi = gpd_by_lmoments(repeated(points), *self.fixed[1:])

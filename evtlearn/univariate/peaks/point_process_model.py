@@ -10,6 +10,7 @@ from evtlearn._core.arrays import Array
 from evtlearn.distributions import GEV, Reflected
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.reduced import expand
+from evtlearn.inference.numerics.differences import along_each_entry
 from evtlearn.series.timeline import block_weights
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.likelihood import Layout, Points, point_scores
@@ -88,6 +89,26 @@ class PointProcessModel(ThresholdModel):
         if parametric:
             return np.array([self._refit_simulated(theta, rng) for _ in range(size)])
         return super().refit(theta, size, rng, parametric=False)
+
+    def canonical(self, theta_hat: Array, theta: Array) -> Array:
+        """Return φ, from the sizes of the events and from each stratum's Poisson count."""
+        exposure = np.ravel(self.points.exposure)[self.nobs :]
+
+        def log_counts(at: Array) -> Array:
+            return np.log(exposure) - self.reduced(at, self.points)[:, self.nobs :]
+
+        motion = along_each_entry(lambda at: np.exp(log_counts(at)), theta_hat)
+        counts = np.nan_to_num(log_counts(theta), neginf=0.0) @ motion.T
+        return super().canonical(theta_hat, theta) + counts
+
+    def moved_values(self, theta_hat: Array, theta: Array) -> Array:
+        """Keep the thresholds, and each event's probability given that it exceeds its own."""
+        mu, log_sigma, xi = self.layout.parameters(theta)
+        reduced = self.reduced(theta, self.points)
+        excesses = self.residuals(theta_hat[None], self.points)
+        reduced[:, : self.nobs] = reduced[:, self._threshold_points] + excesses
+        moved = mu + np.exp(log_sigma) * expand(reduced, xi)
+        return np.where(self.points.events, moved, self.points.x)
 
     def by_moments(self, points: Points) -> Array:
         """Refuse: this model is fitted by likelihood alone."""

@@ -61,10 +61,7 @@ class ThresholdSample:
         notes += [*self.doubts, *status.warned(*cautions.of_shape(model, theta))]
         if model.years is not None:
             notes.append(self._rate_note(model.observation_rate(theta), model.years))
-        if self.groups is not None:
-            notes.append(
-                f"Standard errors allow for dependence within {self.groups.max() + 1} blocks."
-            )
+        notes += model.dependence_notes
         return ThresholdFit._assemble(
             model, theta, loglik, notes + remarks, regular, self.data.missing
         )

@@ -43,7 +43,7 @@ def averaged_levels(
 
     origin = covariates.origin[0]
     return DerivedParameters(
-        variate.size, _in_batches(function, count), lambda z: model.to_values(z, origin)
+        variate.size, _in_batches(function, count), lambda z: model.to_values(z, origin), variate
     )
 
 

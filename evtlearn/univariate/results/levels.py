@@ -37,7 +37,7 @@ def levels_at_variates(
     def report(z: Array) -> Array:
         return model.to_values(np.where(is_end, from_angle(z), z), origin)
 
-    return DerivedParameters(len(row), function, report)
+    return DerivedParameters(len(row), function, report, variate)
 
 
 def variates_at_levels(

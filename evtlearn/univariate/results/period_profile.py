@@ -13,7 +13,7 @@ import numpy as np
 from evtlearn._core.arrays import Array
 from evtlearn.errors import warn
 from evtlearn.inference.intervals.limits import LOST_PROFILE, normal_roots
-from evtlearn.inference.intervals.profile import profile_batches, profile_limits
+from evtlearn.inference.intervals.profile import LimitFinder, profile_batches
 from evtlearn.inference.model import DerivedParameters, Model
 
 # (which values, a log period or log ratio for each) -> the levels that have those variates
@@ -24,6 +24,7 @@ _MODEST = 7.0
 
 
 def variate_limits(
+    find: LimitFinder,
     model: Model,
     theta: Array,
     variates: DerivedParameters,
@@ -41,13 +42,15 @@ def variate_limits(
             np.repeat(-normal_roots(level), some.size),
             limits[:, some].ravel(),
         )
-        limits[:, some] = _walk(model, theta, variates, levels_at, least, *walks).reshape(2, -1)
+        found = _walk(find, model, theta, variates, levels_at, least, *walks)
+        limits[:, some] = found.reshape(2, -1)
     if np.isnan(limits).any():
         warn(LOST_PROFILE)
     return limits
 
 
 def _walk(
+    find: LimitFinder,
     model: Model,
     theta: Array,
     variates: DerivedParameters,
@@ -62,7 +65,7 @@ def _walk(
     for _ in range(30):
         current, each = np.clip(limit[active], least, _LARGEST_VARIATE), np.arange(active.size)
         levels, rising = levels_at(which[active], current), roots[active] < 0
-        found = profile_limits(model, theta, levels, each, roots[active])
+        found = find(model, theta, levels, each, roots[active])
         with np.errstate(all="ignore"):
             moved = variates.function(found.theta, which[active])
             # The θ returned is only near the limit; a Newton step on the level makes up the rest.

@@ -178,13 +178,16 @@ class ReturnLevels(Result[TailModel]):
     ) -> pd.DataFrame:
         """Tabulate log periods or log ratios, which may be infinite, then convert them."""
         ci = self._interval_kind(ci)
-        derived = DerivedParameters(variates.count, variates.function, convert)
+        find, model, theta = self._limit_finder(ci), self._model, self._theta
+        # A ratio does not say how rare its value is, so that is taken to be very rare.
+        rarest = variates.at(theta) if least == COMMONEST else np.array([np.inf])
+        derived = DerivedParameters(variates.count, variates.function, convert, rarest)
         with np.errstate(over="ignore"):
-            table = self._intervals(derived, None if ci == "profile" else ci, level, *bootstrap)
-        if ci != "profile":
+            table = self._intervals(derived, None if find else ci, level, *bootstrap)
+        if find is None:
             return table
-        progress = bootstrap[-1]
-        ends = variate_limits(self._model, self._theta, variates, levels_at, level, least, progress)
+        self._doubt(ci, derived)
+        ends = variate_limits(find, model, theta, variates, levels_at, level, least, bootstrap[-1])
         if least == COMMONEST and np.isposinf(ends).all(axis=0).any():
             warn(
                 "The value lies beyond the end point of every model that the data allow. That "

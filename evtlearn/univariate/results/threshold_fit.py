@@ -157,7 +157,9 @@ class Exceedances(ReturnLevels):
         mu, sigma, xi = model.at(self._theta, covariates, row)
         lowest = mu + sigma * model.expand(variate + model.log_share(self._theta), xi, self._theta)
         model.require_covered(covariates, row, lowest)
-        return DerivedParameters(len(row), function, report), index
+        rate = model.log_rate(self._theta) if model.has_rate else 0.0
+        yearly = variate + model.log_share(self._theta) - rate
+        return DerivedParameters(len(row), function, report, yearly), index
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
