@@ -13,12 +13,14 @@ from evtlearn.distributions.interval_censored import spread_variates
 from evtlearn.distributions.reduced import expand, reduce
 from evtlearn.errors import DataError
 from evtlearn.inference.formulas.design import bases_at
+from evtlearn.inference.model import Model
 from evtlearn.inference.numerics.differences import along_each_entry
 from evtlearn.inputs.tables import as_table
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.implicit_bootstrap import matching_parameters
 from evtlearn.univariate.engine.likelihood import LOG_SIGMA, MU, Points, value_slopes
 from evtlearn.univariate.engine.likelihood_model import LikelihoodModel
+from evtlearn.univariate.engine.short_samples import bartlett_factor
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,6 +87,12 @@ class TailModel(LikelihoodModel):
             return self.by_moments(Points(self.expand(variates[rows], xi[:, None], theta)))
 
         return matching_parameters(estimates, theta, size)
+
+    def ratio_pvalue(self, other: Model, statistic: float, df: int) -> float:
+        """Return the p-value, after Bartlett's correction for the size of the sample."""
+        assert isinstance(other, TailModel)
+        factor = bartlett_factor(self.layout, other.layout, self.kind_of_data, *self.values.shape)
+        return super().ratio_pvalue(other, statistic / factor, df)
 
     def reduce(self, z: Array, xi: Array, theta: Array) -> Array:
         """Take (x − μ)/σ to the `standard` scale. `theta` holds any further shape parameters."""
