@@ -11,7 +11,7 @@ from evtlearn._core.checks import as_floats
 from evtlearn._core.limits import check_size
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.sites import as_places, network_of
-from evtlearn.multivariate.margins.ranks import tied_ranks
+from evtlearn.multivariate.margins.ranks import oriented, tied_ranks
 
 _EARTH_RADIUS = 6371.0088  # km
 _MOST_SITES = 10_000  # their distances take 0.8 GB
@@ -73,8 +73,8 @@ def as_distances(distance: Values) -> Array:
     return h
 
 
-def network(data: Data, coords: Data) -> tuple[pd.DataFrame, Array]:
-    """Check a table with a column a site, and return it with the matrix of distances."""
+def network(data: Data, coords: Data, lower: bool = False) -> tuple[pd.DataFrame, Array]:
+    """Check a table with a column a site; return it, negated if `lower`, with the distances."""
     table, coords, *_ = network_of(data, coords)
     check_size(table.shape[1], MOST_PAIRED_SITES, "sites", FEWER_SITES)
     between = distances(coords).to_numpy()
@@ -84,7 +84,7 @@ def network(data: Data, coords: Data) -> tuple[pd.DataFrame, Array]:
             f"The sites {table.columns[first[0]]!r} and {table.columns[second[0]]!r} are "
             "duplicates, with the same coordinates. Drop one, or merge their records."
         )
-    return table, between
+    return oriented(table, lower)[0], between
 
 
 def pair_table(table: pd.DataFrame, between: Array) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from evtlearn.multivariate.bivariate.angular_model import AngularModel
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.families import Family, family_named
 from evtlearn.multivariate.higher.simplex_fit import SimplexFit, fit_simplex
-from evtlearn.multivariate.margins.ranks import LargeAngles, ranked_sample
+from evtlearn.multivariate.margins.ranks import LargeAngles, Lower, oriented, ranked_sample
 from evtlearn.univariate.peaks.gpd import fit_gpd
 from evtlearn.univariate.results.threshold_fit import ThresholdFit
 
@@ -38,6 +38,7 @@ def fit_angular(
     *,
     margins: str = "ranks",
     edge: float | None = None,
+    lower: Lower = False,
 ) -> JointFit | SimplexFit:
     r"""Fit a family by the point-process likelihood of the points with a large radius.
 
@@ -65,6 +66,8 @@ def fit_angular(
         Of an angle this close to 0 or 1, use only that fact. It is 0 by default, but 0.05 for the
         asymmetric logistic, whose point masses real angles only approach. Fits to be compared
         need the same value.
+    lower : list of columns, or bool
+        As for `fit_bivariate`. `quantile` counts from the mild end.
 
     Returns
     -------
@@ -88,7 +91,9 @@ def fit_angular(
     """
     check_fraction("quantile", quantile)
     check_choice("margins", margins, ("ranks", "frechet"))
-    table = as_frame(frame)
+    table, signs = oriented(as_frame(frame), lower)
+    if margins == "frechet" and (signs < 0).any():
+        raise DataError("Unit Fréchet extremes are large: with lower=, use margins='ranks'.")
     sample = ranked_sample(table, block=1)
     large = LargeAngles(sample, -1 / np.log(quantile), by_ranks=margins == "ranks")
     if margins == "frechet" and sample.values.min() <= 0:
@@ -109,6 +114,7 @@ def fit_angular(
         family=family,
         frame=table[complete_rows(table)],
         dependence_at=0,
+        signs=signs,
         large=large,
         edge=edge,
         tails=_fit_tails(sample.values, quantile) if margins == "ranks" else (),

@@ -21,6 +21,7 @@ from evtlearn.multivariate.bivariate.censored_likelihood import Pairs, row_logli
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.bivariate.paired_model import PairedModel, separate_fits
 from evtlearn.multivariate.families import Family, family_named
+from evtlearn.multivariate.margins.ranks import Lower, oriented
 from evtlearn.multivariate.margins.tail_margins import TailMargins
 from evtlearn.series.timeline import block_weights, timeline_of
 from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows, packed_excesses
@@ -72,8 +73,10 @@ class CensoredModel(PairedModel):
     @property
     def title(self) -> str:  # type: ignore[override]
         """What was fitted to what."""
-        first, second = self.origin
-        return f"The {self.family.name} model of {self.nobs} pairs, above {first:g} and {second:g}"
+        first, second = self.signs * self.origin
+        side, other = ("above" if sign > 0 else "below" for sign in self.signs)
+        limits = f"{side} {first:g} and {'' if other == side else other + ' '}{second:g}"
+        return f"The {self.family.name} model of {self.nobs} pairs, {limits}"
 
     @property
     def nobs(self) -> int:  # type: ignore[override]
@@ -183,7 +186,12 @@ class CensoredModel(PairedModel):
 
 
 def fit_bivariate_threshold(
-    frame: Data, thresholds: Data, model: str = "logistic", *, block: int | str | None = None
+    frame: Data,
+    thresholds: Data,
+    model: str = "logistic",
+    *,
+    block: int | str | None = None,
+    lower: Lower = False,
 ) -> JointFit:
     r"""Fit GPD tails and a dependence family to pairs, censoring each value below its threshold.
 
@@ -206,6 +214,8 @@ def fit_bivariate_threshold(
     block : int or str, optional
         Allow for dependence between the rows of a block, as `fit_gpd` does. Without it the rows
         are taken to be independent, which makes the intervals of a time series too narrow.
+    lower : list of columns, or bool
+        As for `fit_bivariate`. Such a variable is censored above its threshold.
 
     Returns
     -------
@@ -229,7 +239,8 @@ def fit_bivariate_threshold(
     >>> round(fit.dependence.alpha, 2)
     0.76
     """
-    family, table = family_named(model), as_frame(frame, 2)
+    family = family_named(model)
+    table, signs = oriented(as_frame(frame, 2), lower)
     complete = complete_rows(table)
     groups = None
     if block is not None:
@@ -237,17 +248,23 @@ def fit_bivariate_threshold(
         table, groups = table.iloc[timeline.rows], timeline.groups(block)
     elif not complete.all():
         table = table[complete]
-    limits = _two_thresholds(thresholds, table)
+    limits = signs * _two_thresholds(thresholds, table)
     excess = (table.to_numpy() - limits).T
     if family.name != "independent" and not (excess > 0).all(axis=0).any():
         counts = (excess > 0).sum(axis=1).tolist()
         raise DataError(
             f"There is no joint exceedance (the two thresholds are passed {counts} times, never "
-            "together), so there is no dependence to fit. Lower the thresholds."
+            "together), so there is no dependence to fit. Use less extreme thresholds."
         )
     _, scale, shapes = separate_fits(table, fit_gpd_rows(packed_excesses(excess), "mle", None))
     joint = CensoredModel(
-        family=family, frame=table, dependence_at=4, origin=limits, scale=scale, groups=groups
+        family=family,
+        frame=table,
+        dependence_at=4,
+        origin=limits,
+        scale=scale,
+        groups=groups,
+        signs=signs,
     )
     theta, value, warned = joint.estimate(shapes.tolist(), joint.likelihood_box)
     notes = warned + missing_note(int((~complete).sum()))
@@ -258,7 +275,7 @@ def fit_bivariate_threshold(
 
 def _two_thresholds(thresholds: Data, table: pd.DataFrame) -> Array:
     columns = Labels(2, table.columns).as_names()
-    single = not isinstance(thresholds, Mapping) and np.size(thresholds) == 1
+    single = not isinstance(thresholds, Mapping) and np.asarray(thresholds).size == 1
     limits = np.empty(0) if single else one_for_each(thresholds, columns, "the thresholds")
     if limits.shape != (2,) or not np.isfinite(limits).all():
         raise DataError(f"Give two finite thresholds, for the columns {list(table)}.")

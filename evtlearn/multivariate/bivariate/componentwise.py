@@ -20,6 +20,7 @@ from evtlearn.multivariate.bivariate.censored_likelihood import Pairs, margin_te
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.bivariate.paired_model import PairedModel, separate_fits
 from evtlearn.multivariate.families import Family, family_named
+from evtlearn.multivariate.margins.ranks import Lower, oriented
 from evtlearn.series.timeline import block_weights
 from evtlearn.univariate.engine.likelihood import Points, repeated
 from evtlearn.univariate.maxima.gev_many import fit_gev_rows
@@ -130,7 +131,9 @@ class TwoStepFit(JointFit):
             return self._model.two_step_covariance(self._theta)
 
 
-def fit_bivariate(frame: Data, model: str = "logistic", *, method: str = "mle") -> JointFit:
+def fit_bivariate(
+    frame: Data, model: str = "logistic", *, method: str = "mle", lower: Lower = False
+) -> JointFit:
     r"""Fit GEV margins and a dependence family to componentwise maxima.
 
     .. math:: G(x, y) = \exp[-V\{-1/\log G_1(x), -1/\log G_2(y)\}]
@@ -139,13 +142,16 @@ def fit_bivariate(frame: Data, model: str = "logistic", *, method: str = "mle") 
     ----------
     frame : DataFrame, array, or two Series in a list
         Two columns, with a row a block. A row with one value missing still informs the other
-        margin. Negate a column of minima first.
+        margin.
     model : str
         ``"logistic"``, ``"negative_logistic"``, ``"bilogistic"``, ``"dirichlet"``,
         ``"asymmetric_logistic"``, ``"husler_reiss"`` or ``"independent"``.
     method : {"mle", "two_step"}
         Estimate everything at once, or each margin alone and then the dependence. A two-step fit's
         standard errors allow for the first step, and its default intervals are by bootstrap.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for both. Locations, thresholds and levels
+        stay in the data's units, and such a variable exceeds a level by falling below it.
 
     Returns
     -------
@@ -170,7 +176,8 @@ def fit_bivariate(frame: Data, model: str = "logistic", *, method: str = "mle") 
     0.71
     """
     check_choice("method", method, ("mle", "two_step"))
-    family, table = family_named(model), as_frame(frame, 2)
+    family = family_named(model)
+    table, signs = oriented(as_frame(frame, 2), lower)
     complete = complete_rows(table, fewest=5)
     empty = np.isnan(table.to_numpy()).all(axis=1)
     origin, scale, shapes = separate_fits(table, fit_gev_rows(table.to_numpy().T, "mle", None))
@@ -178,6 +185,7 @@ def fit_bivariate(frame: Data, model: str = "logistic", *, method: str = "mle") 
         family=family,
         frame=table[~empty] if empty.any() else table,
         dependence_at=6,
+        signs=signs,
         origin=origin,
         scale=scale,
         two_step=method == "two_step",

@@ -45,8 +45,9 @@ def staircase(model: JointModel, theta: Array, region: Region) -> Staircase:
     coarse = fails(*np.meshgrid(x[::4], y[::4])).astype(int)
     if (np.diff(coarse, axis=0) < 0).any() or (np.diff(coarse, axis=1) < 0).any():
         raise DataError(
-            "A pair that fails must still fail when either value grows. Negate a variable whose "
-            "low values do the harm, or count failures in fit.simulate()."
+            "A pair that fails must still fail when either value grows more extreme. Name in "
+            "lower= the variables whose low values do the harm, or count failures in "
+            "fit.simulate()."
         )
     # Where the edge is steep, its crossings with the grid in y keep the strips thin.
     crossings = _first_failure(lambda first: fails(first, y), x, y.size)

@@ -29,7 +29,8 @@ class JointPosterior(JointProbabilities, Posterior[JointModel]):
 class JointFit(JointProbabilities, Fit[JointModel]):
     """A fit to two variables. `Fit` describes the arguments for intervals.
 
-    Probabilities are for one row of the data: one block, or one observation.
+    Probabilities are for one row of the data: one block, or one observation. A variable in
+    ``lower=`` exceeds a level by falling below it.
     """
 
     @property
@@ -53,7 +54,8 @@ class JointFit(JointProbabilities, Fit[JointModel]):
             A row a pair.
         """
         model = self._model
-        return pd.DataFrame(model.simulate(self._theta, size, rng), columns=list(model.frame))
+        pairs = model.signs * model.simulate(self._theta, size, rng)
+        return pd.DataFrame(pairs, columns=list(model.frame))
 
     def plot_data(self, kind: str) -> pd.DataFrame:
         """Return the numbers behind ``plot(kind)``.

@@ -1,7 +1,7 @@
 """What the bivariate models share: a family, its search, and a margin for each variable."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
@@ -28,7 +28,9 @@ class JointModel(Model):
     Attributes
     ----------
     frame
-        The data, in the user's units.
+        The data times `signs`, so that every extreme is large. All values here are on that scale.
+    signs
+        −1 for a variable whose extremes are low, and otherwise 1.
     dependence_at
         Where the family's parameters begin in θ.
     """
@@ -36,6 +38,7 @@ class JointModel(Model):
     family: type[Family]
     frame: pd.DataFrame
     dependence_at: int
+    signs: Array = field(default_factory=lambda: np.ones(2))
 
     open_edges = False
 
@@ -67,7 +70,7 @@ class JointModel(Model):
         return self.family(*self.dependence(theta))
 
     def simulate(self, theta: Array, size: int, rng: Seed) -> Array:
-        """Draw pairs in the data's units, a row each."""
+        """Draw pairs on the scale of `frame`, a row each."""
         frechet = self.family_at(theta).sample(size, rng)
         return np.column_stack([self.value_at(theta, j, 1 / frechet[:, j]) for j in (0, 1)])
 

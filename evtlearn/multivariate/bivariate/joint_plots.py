@@ -53,7 +53,7 @@ def plot(model: JointModel, theta: Array, kind: str, ax: Any) -> Any:
     table, frame = plot_data(model, theta, kind), model.frame
     if kind == "contours":
         labels = [value_label(frame[name]) for name in frame]
-        return contour_plot(table, frame, labels, model.thresholds, ax)
+        return contour_plot(table, frame * model.signs, labels, model.signs * model.thresholds, ax)
     if kind == "angles":
         return angle_plot(table, "angle w, the first variable's share", ax)
     if kind == "chi":
@@ -80,6 +80,5 @@ def _exceedance_surface(model: JointModel, theta: Array) -> pd.DataFrame:
             top = max(np.nanmax(column), model.value_at(theta, j, np.array(smallest)))
             axes.append(np.linspace(max(np.nanmin(column), model.thresholds[j]), top, 120))
         x, y = (1 / model.minus_log_cdf(theta, j, axes[j]) for j in (0, 1))
-        return pd.DataFrame(
-            model.family_at(theta).sf(x, y[:, None]), index=axes[1], columns=axes[0]
-        )
+        surface = model.family_at(theta).sf(x, y[:, None])
+    return pd.DataFrame(surface, model.signs[1] * axes[1], model.signs[0] * axes[0])

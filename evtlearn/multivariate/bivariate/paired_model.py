@@ -104,7 +104,7 @@ class PairedModel(JointModel):
 
         def function(theta: Array, which: Array) -> Array:
             columns = [
-                {"mu": self.scale[j] * theta[..., k], "xi": theta[..., k]}.get(
+                {"mu": self.signs[j] * self.scale[j] * theta[..., k], "xi": theta[..., k]}.get(
                     kind, self.scale[j] * np.exp(theta[..., k] * (kind == "sigma"))
                 )
                 for k, (kind, j) in enumerate(zip(kinds, variable, strict=True))
@@ -112,12 +112,15 @@ class PairedModel(JointModel):
             return np.choose(which, [*columns, *self.dependence(theta)])
 
         offset = np.zeros(len(self.names))
-        offset[: self.dependence_at] = self.origin[variable] * (np.array(kinds) == "mu")
+        offset[: self.dependence_at] = (self.signs * self.origin)[variable] * (
+            np.array(kinds) == "mu"
+        )
         return DerivedParameters(offset.size, function, lambda values: values + offset)
 
     def data_key(self) -> Hashable:
         """Identify the data and the thresholds."""
-        return type(self).__name__, self.frame.to_numpy().tobytes(), self.thresholds.tobytes()
+        arrays = self.frame.to_numpy(), self.thresholds, self.signs
+        return type(self).__name__, *(each.tobytes() for each in arrays)
 
 
 def separate_fits(table: pd.DataFrame, results: tuple[Array, ...]) -> Array:

@@ -71,7 +71,8 @@ class JointProbabilities(Result[JointModel]):
         Parameters
         ----------
         x, y : float or array
-            Levels in the data's units, at or above the thresholds if there are any.
+            Levels in the data's units, at or beyond the thresholds if there are any. A variable in
+            ``lower=`` exceeds its level by falling below it.
         kind : {"and", "or", "x|y", "y|x"}
             Both exceed; at least one does; the first does, given that the second does; the reverse.
         ci, level, n_boot, rng, progress : optional
@@ -85,10 +86,12 @@ class JointProbabilities(Result[JointModel]):
         """
         check_choice("kind", kind, ("and", "or", "x|y", "y|x"))
         model = self._model
-        levels = _level_pairs(x, y, model.thresholds)
+        levels = _level_pairs(x, y, model)
 
         def function(theta: Array, which: Array) -> Array:
-            a, b = (model.minus_log_cdf(theta, j, levels[j][which]) for j in (0, 1))
+            a, b = (
+                model.minus_log_cdf(theta, j, model.signs[j] * levels[j][which]) for j in (0, 1)
+            )
             params = model.dependence(theta)
             if kind == "or":
                 return logit(-np.expm1(-exponent(model.family, a, b, *params)))
@@ -118,7 +121,7 @@ class JointProbabilities(Result[JointModel]):
         region : function
             Takes two arrays and returns True where the pair fails, as in
             ``lambda wave, surge: surge + 0.3 * wave > 4``. A pair that fails must still fail when
-            either value grows.
+            either value grows, or for a variable in ``lower=``, falls.
         ci, level, n_boot, rng, progress : optional
             The kind of interval, its level, and the options of a bootstrap; see `Fit`.
 
@@ -128,10 +131,14 @@ class JointProbabilities(Result[JointModel]):
             One row: ``estimate``, ``lower`` and ``upper``.
         """
         model = self._model
+
+        def fails(x: Array, y: Array) -> Array:
+            return region(model.signs[0] * x, model.signs[1] * y)
+
         with np.errstate(all="ignore"):
-            strips = staircase(model, self._theta, region)
+            strips = staircase(model, self._theta, fails)
         first, second = model.thresholds
-        if np.isfinite(first) and region(np.array([first]), np.array([second])).any():
+        if np.isfinite(first) and fails(np.array([first]), np.array([second])).any():
             warn(
                 "The region holds pairs that exceed neither threshold, where the model was not "
                 "fitted. So common a failure is better counted in the data."
@@ -167,14 +174,16 @@ class JointProbabilities(Result[JointModel]):
         return table
 
 
-def _level_pairs(x: Values, y: Values, thresholds: Array) -> Array:
+def _level_pairs(x: Values, y: Values, model: JointModel) -> Array:
     first, second = np.atleast_1d(as_floats(x, "x")), np.atleast_1d(as_floats(y, "y"))
     if first.ndim + second.ndim > 2 or len({first.size, second.size} - {1}) > 1:
         raise DataError("x and y must be numbers, or lists of one length.")
     levels = np.array(np.broadcast_arrays(first, second))
-    if not (levels >= thresholds[:, None]).all():
+    if not (model.signs * levels.T >= model.thresholds).all():
+        side = "above" if (model.signs > 0).all() else "beyond"
         raise DataError(
-            f"The levels must be numbers at or above the thresholds {thresholds.tolist()}, below "
-            "which the model says nothing. Ask about a rarer event, or lower the thresholds."
+            f"The levels must be numbers at or {side} the thresholds "
+            f"{(model.signs * model.thresholds).tolist()}, short of which the model says nothing. "
+            "Ask about a rarer event, or use less extreme thresholds."
         )
     return levels

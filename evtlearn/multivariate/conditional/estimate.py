@@ -6,21 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Data
+from evtlearn._core.arrays import Data, Values
 from evtlearn._core.checks import as_floats, check_fraction
 from evtlearn.errors import DataError, warn
 from evtlearn.inputs.tables import as_frame, complete_rows, missing_note
 from evtlearn.multivariate.conditional import search
 from evtlearn.multivariate.conditional.fit import ConditionalFit
 from evtlearn.multivariate.conditional.model import fit_model
+from evtlearn.multivariate.margins.ranks import Lower, tail_signs
 
 
 def fit_conditional(
     frame: Data,
     given: Any,
-    margin_quantile: Data = 0.7,
+    margin_quantile: Values | Mapping[Any, float] = 0.7,
     quantile: float = 0.7,
     constrain: bool = True,
+    *,
+    lower: Lower = False,
 ) -> ConditionalFit:
     r"""Model every other variable given that one is large, however they depend on it.
 
@@ -45,6 +48,10 @@ def fit_conditional(
         few hundred rows; raise both for a long record.
     constrain : bool
         Keep the extrapolation consistent with the margins. The whole feasible set is searched.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for all. Such a variable exceeds a level, in
+        the data's units, by falling below it, and its quantiles count from the mild end.
+        On the Laplace scale, where α, β and Z are, its low values are large.
 
     Returns
     -------
@@ -81,7 +88,9 @@ def fit_conditional(
     order = np.argsort([name != given for name in table], kind="stable")
     levels, complete = np.broadcast_to(levels, order.shape)[order], complete_rows(table)
     table = table[complete].iloc[:, order]
-    model = fit_model(table.to_numpy(), list(table), levels, quantile, constrain)
+    model = fit_model(
+        table.to_numpy(), list(table), levels, quantile, constrain, tail_signs(table, lower)
+    )
 
     notes, fit = missing_note(int((~complete).sum())), model.regression
     for name, alpha, beta in zip(table.columns[1:], fit.alpha, fit.beta, strict=True):

@@ -26,7 +26,8 @@ class ConditionalFit(Tabular):
     """What the other variables do when one is large.
 
     The methods that look beyond the data take the level that the given variable exceeds either as
-    its ``quantile`` or as the value ``above``. By default it is the fit's own threshold.
+    its ``quantile`` or as the value ``above``. By default it is the fit's own threshold. A variable
+    in ``lower=`` exceeds a level by falling below it, and ``quantile`` counts from its mild end.
     """
 
     _model: ConditionalModel
@@ -64,7 +65,9 @@ class ConditionalFit(Tabular):
     @property
     def margin_params(self) -> pd.DataFrame:
         """The threshold, σ and ξ of each variable's tail."""
-        tails = pd.DataFrame([vars(m.tail) for m in self._model.margins], index=self._names)
+        upper: list[Any] = [getattr(m, "negated", m) for m in self._model.margins]
+        tails = pd.DataFrame([vars(m.tail) for m in upper], index=self._names)
+        tails["threshold"] *= self._model.signs
         return tails[["threshold", "sigma", "xi"]]
 
     def summary(
@@ -359,8 +362,11 @@ class ConditionalFit(Tabular):
         return self._model.floor(quantile, above)
 
     def _refit(self, values: Array, quantile: float) -> ConditionalModel | None:
-        return quiet_fit(values, self._names, self._margin_quantiles, quantile, self.constrain)
+        settings = self._margin_quantiles, quantile, self.constrain, self._model.signs
+        return quiet_fit(values, self._names, *settings)
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        heading = f"Given {self.given} above its {self.quantile:g} quantile: {self.nobs} rows"
+        low = self._model.signs[0] < 0
+        side = f"below its {1 - self.quantile:g}" if low else f"above its {self.quantile:g}"
+        heading = f"Given {self.given} {side} quantile: {self.nobs} rows"
         return heading, self.params, self.notes

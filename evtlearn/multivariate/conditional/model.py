@@ -14,7 +14,7 @@ from scipy.special import roots_legendre
 from evtlearn._core.arrays import Array, Numbers
 from evtlearn.errors import DataError, EVTWarning, FitError
 from evtlearn.multivariate.conditional import search
-from evtlearn.multivariate.margins.margin import EmpiricalMargin, fit_margin
+from evtlearn.multivariate.margins.margin import Margin, fit_margin
 
 FEWEST = 20
 
@@ -88,8 +88,13 @@ def regress(x: Array, y: Array, quantile: float, constrain: bool) -> Regression:
 class ConditionalModel:
     """Margins and their regression. The given variable is the first."""
 
-    margins: tuple[EmpiricalMargin, ...]
+    margins: tuple[Margin, ...]
     regression: Regression
+
+    @property
+    def signs(self) -> Array:
+        """−1 for each variable whose extremes are low, and otherwise 1."""
+        return np.array([margin._sign for margin in self.margins])
 
     def floor(self, quantile: float | None, above: float | None) -> float:
         """Return the Laplace level that the given variable is to exceed."""
@@ -126,16 +131,21 @@ class ConditionalModel:
 
 
 def fit_model(
-    values: Array, names: list[object], margin_quantiles: Array, quantile: float, constrain: bool
+    values: Array,
+    names: list[object],
+    margin_quantiles: Array,
+    quantile: float,
+    constrain: bool,
+    signs: Numbers = 1.0,
 ) -> ConditionalModel:
     """Fit the margins, and then the regression on the first column."""
     margins = []
-    for name, column, level in zip(names, values.T, margin_quantiles, strict=True):
+    lows = np.broadcast_to(signs, len(names)) < 0
+    for name, column, level, low in zip(names, values.T, margin_quantiles, lows, strict=True):
         try:
-            margin = fit_margin(column, quantile=level)
+            margin = fit_margin(column, quantile=level, lower=bool(low))
         except (DataError, FitError) as error:
             raise type(error)(f"Column {name!r}: {error} Change margin_quantile=.") from None
-        assert isinstance(margin, EmpiricalMargin)
         margins.append(margin)
     laplace = np.column_stack(
         [m.to_scale(v, "laplace") for m, v in zip(margins, values.T, strict=True)]
@@ -146,11 +156,16 @@ def fit_model(
 
 
 def quiet_fit(
-    values: Array, names: list[object], margin_quantiles: Array, quantile: float, constrain: bool
+    values: Array,
+    names: list[object],
+    margin_quantiles: Array,
+    quantile: float,
+    constrain: bool,
+    signs: Numbers = 1.0,
 ) -> ConditionalModel | None:
     """Call `fit_model` for a resample or a scan, in which a failure is only counted."""
     try:
         with warnings.catch_warnings(action="ignore", category=EVTWarning):
-            return fit_model(values, names, margin_quantiles, quantile, constrain)
+            return fit_model(values, names, margin_quantiles, quantile, constrain, signs)
     except (DataError, FitError):
         return None

@@ -32,7 +32,7 @@ def predict(
         table[name] = [
             column @ weights,
             *np.interp(quantiles, heights, column[order]),
-            weights[column > margin.from_scale(floor, "laplace")].sum(),
+            weights[margin._sign * (column - margin.from_scale(floor, "laplace")) > 0].sum(),
         ]
     table[names[0]][-1] = 1.0
     labels = ["mean", *(f"{100 * q:g}%" for q in quantiles), "as_extreme"]
@@ -49,7 +49,8 @@ def probability(
     if limits.ndim > 1 or np.isnan(limits).any():
         raise DataError("Each level must be one number, and not missing.")
     rows, weights = model.quadrature(floor, nodes=300)
-    exceeds = (rows[:, [list(names).index(name) for name in levels]] > limits).T
+    asked = [list(names).index(name) for name in levels]
+    exceeds = (model.signs[asked] * rows[:, asked] > model.signs[asked] * limits).T
     return float(weights[np.all(exceeds, axis=0)].sum())
 
 
@@ -58,6 +59,8 @@ def quantile_curves(model: ConditionalModel, names: Sequence[Any]) -> pd.DataFra
     fit, curves = model.regression, {}
     x = np.linspace(fit.threshold, fit.x.max() + 1.5, 60)
     for p in (0.05, 0.5, 0.95):
-        rows = model.in_units(x, np.quantile(fit.residuals, p, axis=0))
+        # A low quantile of a variable whose extremes are low is a high one of its residuals.
+        z = np.quantile(model.signs[1:] * fit.residuals, p, axis=0)
+        rows = model.in_units(x, model.signs[1:] * z)
         curves[f"{p:.0%}"] = pd.DataFrame(rows, columns=names).set_index(names[0])
     return pd.concat(curves, axis=1).swaplevel(axis=1)

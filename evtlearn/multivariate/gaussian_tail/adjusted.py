@@ -51,6 +51,7 @@ def adjusted(model: GaussianTailModel, theta: Array) -> AdjustedModel:
         thresholds=model.thresholds,
         scale=model.scale,
         groups=model.groups,
+        signs=model.signs,
         centre=model.fisher(theta),
         adjustment=jacobian @ curvature_adjustment(model, theta) @ np.linalg.inv(jacobian),
     )

@@ -15,6 +15,7 @@ from evtlearn.multivariate.gaussian_tail.events import by_column
 from evtlearn.multivariate.gaussian_tail.fit import GaussianTailFit
 from evtlearn.multivariate.gaussian_tail.likelihood import both_below
 from evtlearn.multivariate.gaussian_tail.model import EDGE, GaussianTailModel
+from evtlearn.multivariate.margins.ranks import Lower, oriented
 from evtlearn.series.timeline import timeline_of
 from evtlearn.univariate.engine.status import NONREGULAR_NOTE
 from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows, packed_excesses
@@ -33,6 +34,7 @@ def fit_gaussian_tail(
     *,
     quantile: float = 0.95,
     block: int | str | None = None,
+    lower: Lower = False,
 ) -> GaussianTailFit:
     r"""Fit GPD tails with Gaussian dependence to many variables, censored below their thresholds.
 
@@ -59,6 +61,10 @@ def fit_gaussian_tail(
     block : int or str, optional
         Allow for dependence between the rows of a block, as `fit_gpd` does. Without it the rows
         are taken to be independent, which makes the intervals of a time series too narrow.
+    lower : list of columns, or bool
+        The variables whose extremes are low, or True for all. Such a variable exceeds a level, in
+        the data's units, by falling below it, and its quantiles count from the mild end.
+        A positive ρ means that two variables are extreme together.
 
     Returns
     -------
@@ -83,12 +89,12 @@ def fit_gaussian_tail(
     0.65
     """
     check_fraction("quantile", quantile)
-    table = as_frame(frame)
+    table, signs = oriented(as_frame(frame), lower)
     remedy = "Fit groups of them; or, for sites, use pairwise_eta or fit_max_stable."
     check_size(table.shape[1], _MOST_VARIABLES, "variables", remedy)
-    limits = _thresholds(table, thresholds, quantile)
+    limits = _thresholds(table, thresholds, quantile, signs)
     held = table.notna().to_numpy().sum(axis=1)
-    _require_joint_exceedances(table, limits)
+    _require_joint_exceedances(table, limits, signs)
     groups = None
     if block is None:
         table = table[held > 1]
@@ -97,7 +103,9 @@ def fit_gaussian_tail(
         table, groups = table.iloc[timeline.rows], timeline.groups(block)
     excesses = packed_excesses((table.to_numpy() - limits).T)
     _, scale, shapes = separate_fits(table, fit_gpd_rows(excesses, "mle", None))
-    model = GaussianTailModel(frame=table, thresholds=limits, scale=scale, groups=groups)
+    model = GaussianTailModel(
+        frame=table, thresholds=limits, scale=scale, groups=groups, signs=signs
+    )
 
     optimum = model.search(_start(model, shapes))
     if not model.is_estimate(optimum):
@@ -114,7 +122,9 @@ def fit_gaussian_tail(
     return GaussianTailFit(model, theta, model.loglik_in_units(theta), "mle", notes, not warned)
 
 
-def _thresholds(table: pd.DataFrame, thresholds: Data | None, quantile: float) -> Array:
+def _thresholds(
+    table: pd.DataFrame, thresholds: Data | None, quantile: float, signs: Array
+) -> Array:
     if thresholds is None:
         if np.ndim(quantile):
             raise DataError("quantile must be one number. To vary it by column, give thresholds.")
@@ -122,16 +132,19 @@ def _thresholds(table: pd.DataFrame, thresholds: Data | None, quantile: float) -
     limits = by_column(thresholds, table.columns, "thresholds")
     if limits.ndim > 1 or not np.isfinite(limits).all():
         raise DataError(f"Give a finite threshold for each of the columns {list(table)}.")
-    return limits
+    return signs * limits
 
 
-def _require_joint_exceedances(table: pd.DataFrame, limits: Array) -> None:
+def _require_joint_exceedances(table: pd.DataFrame, limits: Array, signs: Array) -> None:
     above, below = table.to_numpy() > limits, table.to_numpy() <= limits
-    for name, high, low in zip(table, above.any(axis=0), below.any(axis=0), strict=True):
+    for name, sign, high, low in zip(
+        table, signs, above.any(axis=0), below.any(axis=0), strict=True
+    ):
         if not (high and low):
             raise DataError(
-                f"{'Every' if high else 'No'} value of {name!r} exceeds its threshold: "
-                f"{'raise' if high else 'lower'} it."
+                f"{'Every' if high else 'No'} value of {name!r} "
+                f"{'exceeds' if sign > 0 else 'falls below'} its threshold: "
+                f"{'raise' if high == (sign > 0) else 'lower'} it."
             )
     apart = np.argwhere(above.T @ (1.0 * above) == 0)
     if len(apart):
@@ -139,7 +152,7 @@ def _require_joint_exceedances(table: pd.DataFrame, limits: Array) -> None:
         shared = (above | below)[:, apart[0]].all(axis=1).sum()
         raise DataError(
             f"{first!r} and {second!r} never exceed together in the {shared} rows that hold both, "
-            "so their correlation has no estimate. Lower the thresholds, or drop one of them."
+            "so their correlation has no estimate. Use less extreme thresholds, or drop one."
         )
 
 

@@ -43,7 +43,7 @@ def marginal_levels(model: GaussianTailModel, chances: Array) -> DerivedParamete
         row, j = np.divmod(which, model.dim)
         log_sigma, xi, t = (pick(each, j) for each in model.margins(theta))
         excess = np.exp(log_sigma) * expand(log_ndtr(-t) - np.log(chances[row]), xi)
-        return model.thresholds[j] + model.scale[j] * excess
+        return model.signs[j] * (model.thresholds[j] + model.scale[j] * excess)
 
     return DerivedParameters(chances.size * model.dim, function)
 
@@ -56,12 +56,13 @@ def events(
     progress: bool,
 ) -> Events:
     """Prepare the chance that at least k variables exceed their levels, for θ around `centre`."""
-    table = by_column(levels, model.frame.columns, "levels")
+    table = model.signs * by_column(levels, model.frame.columns, "levels")
     rows, used = np.atleast_2d(table), _named(levels, model.frame.columns)
     if not (rows >= model.thresholds)[:, used].all():
+        side = "above" if (model.signs > 0).all() else "beyond"
         raise DataError(
-            "The levels must be numbers at or above the thresholds (see fit.thresholds), below "
-            "which the model says nothing. Ask about a rarer event, or lower the thresholds."
+            f"The levels must be numbers at or {side} the thresholds (see fit.thresholds), short "
+            "of which the model says nothing. Ask about a rarer event, or use milder thresholds."
         )
     counts = _counts(at_least, int(used.sum()))
     cases = [(row, k) for row in rows for k in counts]

@@ -95,7 +95,7 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         Parameters
         ----------
         levels : a number, one for each column, a dict or Series by column, or a table of rows
-            In the data's units, at or above the thresholds. Columns that labelled levels leave
+            In the data's units, at or beyond the thresholds. Columns that labelled levels leave
             out play no part.
         at_least : int or list of int, optional
             By default, all.
@@ -189,7 +189,8 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         model = self._model
         root = np.linalg.cholesky(model.correlation(self._theta))
         z = np.random.default_rng(rng).standard_normal((size, model.dim)) @ root.T
-        return pd.DataFrame(model.from_normal(self._theta, z), columns=model.frame.columns)
+        rows = model.signs * model.from_normal(self._theta, z)
+        return pd.DataFrame(rows, columns=model.frame.columns)
 
     def plot_data(self, kind: str) -> pd.DataFrame:
         """Return the numbers behind ``plot(kind)``, in the columns ``model`` and ``data``.

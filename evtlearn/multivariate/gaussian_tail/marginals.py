@@ -17,13 +17,13 @@ class Marginals(Result[GaussianTailModel]):
 
     @property
     def thresholds(self) -> pd.Series:
-        """The value below which each variable is censored."""
+        """The value short of which each variable is censored."""
         model = self._model
-        return pd.Series(model.thresholds, model.frame.columns, name="threshold", copy=True)
+        return pd.Series(model.signs * model.thresholds, model.frame.columns, name="threshold")
 
     @property
     def margins(self) -> pd.DataFrame:
-        """Each variable's ``threshold``, the fitted ``share`` above it, ``sigma`` and ``xi``."""
+        """Each variable's ``threshold``, the fitted ``share`` beyond it, ``sigma`` and ``xi``."""
         log_sigma, xi, t = self._model.margins(self._point_estimate)
         sigma = self._model.scale * np.exp(log_sigma)
         return self.thresholds.to_frame().assign(share=ndtr(-t), sigma=sigma, xi=xi.copy())

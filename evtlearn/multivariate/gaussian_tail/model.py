@@ -40,6 +40,9 @@ class GaussianTailModel(Model):
 
     Attributes
     ----------
+    signs
+        −1 for a variable whose extremes are low. `frame`, `thresholds` and the levels here are
+        multiplied by it.
     groups
         The block of each row, if only whole blocks are taken to be independent.
     """
@@ -48,6 +51,7 @@ class GaussianTailModel(Model):
     thresholds: Array
     scale: Array
     groups: Array | None
+    signs: Array
     independent = False
 
     @property
@@ -127,7 +131,7 @@ class GaussianTailModel(Model):
             return normal_score(excess, np.exp(log_sigma), xi, log_ndtr(-t))[0]
 
     def from_normal(self, theta: Array, z: Array) -> Array:
-        """Return values in the data's units. Below a threshold they are the data's quantiles."""
+        """Return values on the scale of `frame`. Below a threshold they follow the data."""
         log_sigma, xi, t = self.margins(theta)
         reduced = np.maximum(log_ndtr(-t) - log_ndtr(-z), 0)
         values = self.thresholds + self.scale * np.exp(log_sigma) * expand(reduced, xi)
@@ -229,7 +233,8 @@ class GaussianTailModel(Model):
 
     def data_key(self) -> Hashable:
         """Identify the data and the thresholds."""
-        return type(self).__name__, self.frame.to_numpy().tobytes(), self.thresholds.tobytes()
+        arrays = self.frame.to_numpy(), self.thresholds, self.signs
+        return type(self).__name__, *(each.tobytes() for each in arrays)
 
     def contains(self, other: Model) -> bool:
         """Say that no other model is a special case."""

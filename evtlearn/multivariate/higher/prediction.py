@@ -56,7 +56,8 @@ class Prediction(Tabular):
         """
         check_fraction("p", p)
         levels = np.atleast_1d(as_floats(p))
-        z = np.exp(self._centre[:, None] + [np.interp(levels, cdf, _OFFSETS) for cdf in self._cdf])
+        shares = 1 - levels if self._lower else levels
+        z = np.exp(self._centre[:, None] + [np.interp(shares, cdf, _OFFSETS) for cdf in self._cdf])
         values = z if self._margin is None else self._margin.from_scale(z, "frechet")
         return pd.DataFrame(values, index=self._index, columns=levels)
 
@@ -73,10 +74,10 @@ class Prediction(Tabular):
         Series
             By case.
         """
-        return self._lookup(self._cdf, self._values(x))
+        return self._lookup(self._sf if self._lower else self._cdf, self._values(x))
 
     def sf(self, x: Values) -> pd.Series:
-        """Return the chance of exceeding x.
+        """Return P(X > x).
 
         Parameters
         ----------
@@ -88,7 +89,7 @@ class Prediction(Tabular):
         Series
             By case.
         """
-        return self._lookup(self._sf, self._values(x))
+        return self._lookup(self._cdf if self._lower else self._sf, self._values(x))
 
     def pdf(self, x: Values) -> pd.Series:
         """Return the density, in the data's units. An empirical margin makes it rough.
@@ -107,7 +108,7 @@ class Prediction(Tabular):
         step = 1e-6 * np.maximum(np.abs(values), 1e-3)
         with np.errstate(invalid="ignore"):
             rise = self._log_frechet(values + step) - self._log_frechet(values - step)
-            jacobian = rise / (2 * step)
+            jacobian = np.abs(rise) / (2 * step)
         return self._lookup(self._density, values) * np.nan_to_num(jacobian, posinf=0)
 
     def scores(self, actual: Values, p: float = 0.95) -> pd.DataFrame:
@@ -135,6 +136,11 @@ class Prediction(Tabular):
         return pd.DataFrame(
             {"pit": self.cdf(values), "exceeds": exceeds.mask(np.isnan(values)), "crps": spread}
         )
+
+    @property
+    def _lower(self) -> bool:
+        """Whether the Fréchet scale, on which the tables lie, runs against the data's."""
+        return self._margin is not None and self._margin._sign < 0
 
     def _values(self, x: Values) -> Array:
         values = one_for_each(x, Labels(len(self._index), self._index), "the values")
@@ -287,8 +293,8 @@ def crps(quantiles: Values, actual: Values) -> Array:
     """
     quantiles = to_pandas(quantiles)
     if isinstance(quantiles, pd.DataFrame):
-        quantiles = with_time_index(quantiles)
-        actual = one_for_each(actual, labels_of(quantiles), "actual")
+        quantiles = table = with_time_index(quantiles)
+        actual = one_for_each(actual, labels_of(table), "actual")
     ordered, values = np.sort(np.atleast_2d(as_floats(quantiles))), np.atleast_1d(as_floats(actual))
     if values.shape != ordered.shape[:1]:
         raise DataError(f"The lengths differ: {len(ordered)} forecasts but {values.size} values.")

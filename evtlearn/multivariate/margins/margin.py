@@ -8,11 +8,11 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Data, Labelled, Seed, Values, labelled_like
 from evtlearn._core.checks import as_floats, check_choice, check_fraction
-from evtlearn.distributions import GPD
+from evtlearn.distributions import GPD, Reflected
 from evtlearn.errors import DataError
 from evtlearn.inputs.observations import observations
 from evtlearn.inputs.tables import as_frame
-from evtlearn.multivariate.margins.ranks import tied_ranks
+from evtlearn.multivariate.margins.ranks import Lower, oriented, tied_ranks
 from evtlearn.multivariate.margins.scales import scale_named
 from evtlearn.univariate.engine.resolution import without_advice
 from evtlearn.univariate.maxima.gev import fit_gev
@@ -25,6 +25,8 @@ class Margin:
     The scales are ``"uniform"``, ``"frechet"``, ``"exponential"``, ``"laplace"``, ``"gumbel"`` and
     ``"normal"``. Missing values stay missing.
     """
+
+    _sign = 1.0
 
     def _probabilities(self, x: Array) -> tuple[Array, Array]:
         raise NotImplementedError
@@ -48,7 +50,9 @@ class Margin:
             Values on that scale.
         """
         with np.errstate(all="ignore"):
-            return labelled_like(x, scale_named(scale).quantile(*self._probabilities(as_floats(x))))
+            below, above = self._probabilities(as_floats(x))
+            chances = (below, above) if self._sign > 0 else (above, below)
+            return labelled_like(x, scale_named(scale).quantile(*chances))
 
     def from_scale(self, z: Values, scale: str) -> Labelled:
         """Transform values on a standard scale back to the data's units.
@@ -66,7 +70,9 @@ class Margin:
             Values in the data's units.
         """
         with np.errstate(all="ignore"):
-            return labelled_like(z, self._values(*scale_named(scale).probabilities(as_floats(z))))
+            mild, extreme = scale_named(scale).probabilities(as_floats(z))
+            chances = (mild, extreme) if self._sign > 0 else (extreme, mild)
+            return labelled_like(z, self._values(*chances))
 
     def cdf(self, x: Values) -> Labelled:
         """Return P(X ≤ x); at a tied value, the middle of the jump.
@@ -81,7 +87,8 @@ class Margin:
         float, array or Series
             The probabilities.
         """
-        return self.to_scale(x, "uniform")
+        with np.errstate(all="ignore"):
+            return labelled_like(x, self._probabilities(as_floats(x))[0])
 
     def sf(self, x: Values) -> Labelled:
         """Return one minus `cdf`, at full precision however small it is.
@@ -183,6 +190,35 @@ class EmpiricalMargin(Margin):
         return np.where(above < self.fraction, self.tail._isf(above / self.fraction), body)
 
 
+@dataclass(frozen=True, eq=False)
+class LowerMargin(Margin):
+    """The margin of a variable whose extremes are low, from that of its negative, `negated`."""
+
+    negated: Any
+    _sign = -1.0
+
+    @property
+    def tail(self) -> Reflected | None:
+        """The distribution below the threshold, if there is one."""
+        return None if self.negated.tail is None else Reflected(self.negated.tail)
+
+    @property
+    def fraction(self) -> float:
+        """The probability of the tail."""
+        return self.negated.fraction
+
+    @property
+    def distribution(self) -> Reflected:
+        """The distribution of the minima, for ``kind="gev"``."""
+        return Reflected(self.negated.distribution)
+
+    def _probabilities(self, x: Array) -> tuple[Array, Array]:
+        return self.negated._probabilities(-x)[::-1]
+
+    def _values(self, below: Array, above: Array) -> Array:
+        return -self.negated._values(above, below)
+
+
 def empirical_margin(values: Array, tail: GPD | None = None) -> EmpiricalMargin:
     """Give each distinct value its average rank over n + 1, up to the tail's threshold."""
     knots, counts = np.unique(values, return_counts=True)
@@ -200,7 +236,12 @@ def empirical_margin(values: Array, tail: GPD | None = None) -> EmpiricalMargin:
 
 @without_advice()
 def fit_margin(
-    x: Values, kind: str = "tail", *, quantile: float = 0.95, threshold: float | None = None
+    x: Values,
+    kind: str = "tail",
+    *,
+    quantile: float = 0.95,
+    threshold: float | None = None,
+    lower: bool = False,
 ) -> Margin:
     r"""Estimate one variable's distribution, to transform it to a standard scale and back.
 
@@ -218,6 +259,9 @@ def fit_margin(
         ``"gev"`` is for block maxima.
     quantile, threshold : float
         Where the tail starts: at this quantile, unless a threshold is given.
+    lower : bool
+        Model the lower tail, so that low values are large on a standard scale. `quantile` counts
+        from the mild end. The threshold is in the data's units, and ``cdf`` is still P(X ≤ x).
 
     Returns
     -------
@@ -242,15 +286,17 @@ def fit_margin(
     values = values[~np.isnan(values)]
     if np.unique(values).size < 2:
         raise DataError("The values are constant or all missing, so they have no margin.")
+    sign = -1.0 if lower else 1.0
+    fitted: Any = None
     if kind == "gev":
-        return GEVMargin(fit_gev(values).distribution())
-    if kind == "ranks":
-        return empirical_margin(values)
-    check_fraction("quantile", quantile)
-    tail = fit_gpd(values, np.quantile(values, quantile) if threshold is None else threshold)
-    distribution = tail.distribution()
-    assert isinstance(distribution, GPD)
-    return empirical_margin(values, distribution)
+        fitted = fit_gev(values, lower=lower).distribution()
+    elif kind == "tail":
+        check_fraction("quantile", quantile)
+        limit = sign * np.quantile(sign * values, quantile) if threshold is None else threshold
+        fitted = fit_gpd(values, limit, lower=lower).distribution()
+    upper = fitted.negated if isinstance(fitted, Reflected) else fitted
+    margin = GEVMargin(upper) if kind == "gev" else empirical_margin(sign * values, upper)
+    return LowerMargin(margin) if lower else margin
 
 
 def standardise(
@@ -261,6 +307,7 @@ def standardise(
     quantile: float = 0.95,
     ties: str = "average",
     rng: Seed = None,
+    lower: Lower = False,
 ) -> pd.DataFrame:
     """Transform every column to one standard scale, which leaves only their dependence.
 
@@ -277,6 +324,8 @@ def standardise(
         exact, but weakens the dependence among them.
     rng : int or Generator, optional
         The seed.
+    lower : list of columns, or bool
+        The variables whose low values are to be large on the scale, or True for all.
 
     Returns
     -------
@@ -293,7 +342,7 @@ def standardise(
     [[0.25, 0.75], [0.5, 0.25], [0.75, 0.5]]
     """
     check_choice("ties", ties, ("average", "random") if kind == "ranks" else ("average",))
-    table = as_frame(frame)
+    table, _ = oriented(as_frame(frame), lower)
     if ties == "random":
         generator = np.random.default_rng(rng)
         table = table.rank(method="dense") + generator.uniform(0.1, 0.9, table.shape)

@@ -15,6 +15,8 @@ from evtlearn.series.timeline import Timeline, block_weights, timeline_of
 
 # What ``ci=`` may be where the only interval comes from resampling the rows
 RESAMPLED_INTERVALS = ("auto", "bootstrap", "nonparametric", None)
+# What ``lower=`` may be for a table: some of its columns, or True for all
+Lower = bool | Iterable[Hashable]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,7 @@ class LargeAngles:
         return np.repeat(z[large] / r[large, None], weights[large].astype(int), axis=0)
 
 
-def tail_signs(table: pd.DataFrame, lower: bool | Iterable[Hashable]) -> Array:
+def tail_signs(table: pd.DataFrame, lower: Lower) -> Array:
     """Return the sign that makes each column's extremes large, from the argument ``lower=``."""
     if isinstance(lower, bool | np.bool_):
         return np.full(table.shape[1], -1.0 if lower else 1.0)
@@ -90,6 +92,12 @@ def tail_signs(table: pd.DataFrame, lower: bool | Iterable[Hashable]) -> Array:
         if isinstance(name, bool | np.bool_) or name not in table:
             raise DataError(f"There is no column {name!r}: the columns are {list(table)}.")
     return np.array([-1.0 if name in names else 1.0 for name in table])
+
+
+def oriented(table: pd.DataFrame, lower: Lower) -> tuple[pd.DataFrame, Array]:
+    """Negate the columns whose extremes are low; return the table and the signs that undo it."""
+    signs = tail_signs(table, lower)
+    return (table * signs if (signs < 0).any() else table), signs
 
 
 def tied_ranks(counts: Array) -> Array:

@@ -43,6 +43,7 @@ def fit_hierarchical(
     warmup: int = 150,
     rng: Seed = None,
     progress: bool = True,
+    lower: bool = False,
 ) -> HierarchicalFit:
     """Fit a GPD whose parameters vary smoothly over a network of sites.
 
@@ -96,6 +97,8 @@ def fit_hierarchical(
         The seed, or the source of random numbers.
     progress : bool
         Show a progress bar.
+    lower : bool
+        Model the values below the threshold. It and the levels stay in the data's units.
 
     Returns
     -------
@@ -143,8 +146,8 @@ def fit_hierarchical(
     designs = _designs({"sigma": sigma, "xi": xi, "rate": rate}, fields, sites)
 
     limits = _thresholds(threshold, types)
-    excesses = Excesses.of(site_excesses(table, limits, run))
-    counts = Counts(excesses.counts, observed_years(table, limits, per_year, run))
+    excesses = Excesses.of(site_excesses(table, limits, run, lower))
+    counts = Counts(excesses.counts, observed_years(table, limits, per_year, run, lower))
     mean_excess = float(np.average(excesses.values, weights=excesses.weights))
     overall_rate = float(counts.counts.sum() / counts.years.sum())
     priors = amended(default_prior(mean_excess, overall_rate, fields, where.between), prior)
@@ -168,9 +171,10 @@ def fit_hierarchical(
     return HierarchicalFit(
         _chains=monitored[..., : len(named)].copy(),
         _names=tuple(named),
-        _title=f"Hierarchical GPD above {float(threshold):g}",
+        _title=f"Hierarchical GPD {'below' if lower else 'above'} {float(threshold):g}",
         notes=(said, *convergence_notes(monitored, [*named, *at_sites])),
         threshold=float(threshold),
+        _sign=-1.0 if lower else 1.0,
         _surfaces=tuple(found),
         _space=where,
         _excesses=excesses,

@@ -41,6 +41,7 @@ class HierarchicalFit(Sample):
     _space: Space
     _excesses: Excesses
     _years: Array
+    _sign: float = 1.0
 
     @property
     def nobs(self) -> int:
@@ -118,6 +119,8 @@ class HierarchicalFit(Sample):
     ) -> pd.DataFrame:
         """Return the level u + σ{(λT)^ξ − 1}/ξ, which is passed once in T years on average.
 
+        With ``lower=True`` the second term is subtracted.
+
         Parameters
         ----------
         period : float or list
@@ -158,12 +161,13 @@ class HierarchicalFit(Sample):
             else tables[0]
         )
         ends = ["estimate"] if ci is None else ["estimate", "lower", "upper"]
-        if (below := table[ends] < self.threshold).any(axis=None):
+        if (short := self._sign * (table[ends] - self.threshold) < 0).any(axis=None):
+            side, milder = ("below", "lower") if self._sign > 0 else ("above", "higher")
             warn(
-                f"In {below.any(axis=1).sum()} row(s) a level or its limit is NaN, since it lies "
-                "below the threshold. Use a longer period or a lower threshold."
+                f"In {short.any(axis=1).sum()} row(s) a level or its limit is NaN, since it lies "
+                f"{side} the threshold. Use a longer period or a {milder} threshold."
             )
-            table[ends] = table[ends].mask(below)
+            table[ends] = table[ends].mask(short)
         return table
 
     def plot_data(
@@ -299,7 +303,8 @@ class HierarchicalFit(Sample):
         xi: Array,
         log_rate: Array,
     ) -> pd.DataFrame:
-        levels = self.threshold + np.exp(log_sigma) * expand(log_rate + np.log(period), xi)
+        excess = np.exp(log_sigma) * expand(log_rate + np.log(period), xi)
+        levels = self.threshold + self._sign * excess
         table = _summarise(levels, ci, level)
         if ci is None:
             return table

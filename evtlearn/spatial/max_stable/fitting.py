@@ -20,7 +20,12 @@ _MOST_TERMS = 50_000_000  # about 20 minutes
 
 
 def fit_max_stable(
-    maxima: Data, coords: Data, model: str = "brown_resnick", *, max_distance: float = np.inf
+    maxima: Data,
+    coords: Data,
+    model: str = "brown_resnick",
+    *,
+    max_distance: float = np.inf,
+    lower: bool = False,
 ) -> MaxStableFit:
     r"""Fit a max-stable process to block maxima at many sites.
 
@@ -41,6 +46,8 @@ def fit_max_stable(
         The process.
     max_distance : float
         Use only the pairs this close, which saves time and often loses nothing.
+    lower : bool
+        The values are block minima, and the process is that of their negatives.
 
     Returns
     -------
@@ -65,7 +72,7 @@ def fit_max_stable(
     2
     """
     check_choice("model", model, _PROCESSES)
-    table, between = network(maxima, coords)
+    table, between = network(maxima, coords, lower)
     empirical = pair_madograms(table, between)
     used = (empirical["distance"] <= max_distance).to_numpy() & empirical["nu"].notna().to_numpy()
     remedy = "Lower max_distance, which often loses nothing, or use fewer sites."

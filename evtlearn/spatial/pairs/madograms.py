@@ -52,7 +52,9 @@ def pickands_from_nu(nu: Array, lam: Array) -> Array:
     return lam * (1 - lam) * mean_maximum / (1 - mean_maximum)
 
 
-def madogram(maxima: Data, coords: Data, *, bins: Values | None = None) -> pd.DataFrame:
+def madogram(
+    maxima: Data, coords: Data, *, bins: Values | None = None, lower: bool = False
+) -> pd.DataFrame:
     r"""Estimate the F-madogram ν and the extremal coefficient θ of every pair of sites.
 
     .. math:: \nu = \tfrac12 E|F(Z_i) - F(Z_j)|, \qquad \theta = (1 + 2\nu)/(1 - 2\nu)
@@ -68,6 +70,8 @@ def madogram(maxima: Data, coords: Data, *, bins: Values | None = None) -> pd.Da
         As for `distances`, indexed by the columns' names.
     bins : int or edges, optional
         Average ν over bins of distance: so many with equal counts, or between these edges.
+    lower : bool
+        The values are block minima.
 
     Returns
     -------
@@ -92,7 +96,7 @@ def madogram(maxima: Data, coords: Data, *, bins: Values | None = None) -> pd.Da
     >>> evt.madogram(wind, evt.datasets.sites("irish_wind"))["theta"].round(3).tolist()
     [1.367]
     """
-    table, between = network(maxima, coords)
+    table, between = network(maxima, coords, lower)
     result = pair_madograms(table, between)
     if bins is None:
         return result
@@ -108,7 +112,9 @@ def pair_madograms(table: pd.DataFrame, between: Array) -> pd.DataFrame:
     return pair_table(table, between).assign(nu=nu, theta=theta_from_nu(nu))
 
 
-def lag_madogram(series: Data, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.DataFrame:
+def lag_madogram(
+    series: Data, lags: Sequence[int] = (1, 2, 3, 4, 5), *, lower: bool = False
+) -> pd.DataFrame:
     """Estimate ν and θ, as `madogram` does, between values of one series so many steps apart.
 
     Parameters
@@ -117,6 +123,8 @@ def lag_madogram(series: Data, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.Data
         Evenly sampled values. A gap counts as the steps that it lasted.
     lags : list of int
         The numbers of steps. Each needs at least 10 pairs.
+    lower : bool
+        Rank from the largest value down. ν is symmetric, so this changes nothing.
 
     Returns
     -------
@@ -136,7 +144,8 @@ def lag_madogram(series: Data, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.Data
     """
     source = observations(series)
     timeline = timeline_of(source.labels, source.observed)
-    ranks, rows = uniform_ranks(source.values[timeline.rows, None])[:, 0], {}
+    values = -source.values if lower else source.values
+    ranks, rows = uniform_ranks(values[timeline.rows, None])[:, 0], {}
     for lag in np.atleast_1d(lags).tolist():
         check_count("A lag", lag)
         later = np.searchsorted(timeline.position, timeline.position + lag).clip(max=ranks.size - 1)
@@ -149,7 +158,12 @@ def lag_madogram(series: Data, lags: Sequence[int] = (1, 2, 3, 4, 5)) -> pd.Data
 
 
 def lambda_madogram(
-    maxima: Data, coords: Data, lam: Values | None = None, *, bins: Values | None = None
+    maxima: Data,
+    coords: Data,
+    lam: Values | None = None,
+    *,
+    bins: Values | None = None,
+    lower: bool = False,
 ) -> pd.DataFrame:
     r"""Estimate the λ-madogram, and from it each pair's whole Pickands function.
 
@@ -167,6 +181,8 @@ def lambda_madogram(
         Between 0 and 1; by default 0.05, 0.1, …, 0.95.
     bins : int or edges, optional
         As for `madogram`. Within a bin each pair is taken both ways round.
+    lower : bool
+        The values are block minima.
 
     Returns
     -------
@@ -191,7 +207,7 @@ def lambda_madogram(
     """
     lam = np.arange(1, 20) / 20 if lam is None else lam
     check_fraction("lam", lam)
-    table, between = network(maxima, coords)
+    table, between = network(maxima, coords, lower)
     rows = np.size(lam) * len(between) * (len(between) - 1) // 2
     check_size(rows, _MOST_ROWS, "estimates (pairs by values of lam)", "Use fewer of either.")
     pairs, ranks = pair_table(table, between), uniform_ranks(table.to_numpy()).T

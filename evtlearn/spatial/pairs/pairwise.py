@@ -172,7 +172,9 @@ class _Eta:
         return np.vecdot(counted, excess) / np.vecdot(counted, excess > 0)
 
 
-def pairwise_chi(data: Data, coords: Data, u: float = 0.95) -> PairwiseDependence:
+def pairwise_chi(
+    data: Data, coords: Data, u: float = 0.95, *, lower: bool = False
+) -> PairwiseDependence:
     r"""Estimate χ(u), as `chi` does, for every pair of sites.
 
     .. math:: \chi(u) = P(U_i > u, U_j > u)/P(U_i > u)
@@ -188,6 +190,8 @@ def pairwise_chi(data: Data, coords: Data, u: float = 0.95) -> PairwiseDependenc
         As for `distances`, indexed by the columns' names. It may hold other sites too.
     u : float
         The probability level, between 0 and 1.
+    lower : bool
+        Study low values. `u` counts from the mild end, so 0.95 means the lowest 5%.
 
     Returns
     -------
@@ -206,7 +210,7 @@ def pairwise_chi(data: Data, coords: Data, u: float = 0.95) -> PairwiseDependenc
     >>> len(evt.pairwise_chi(wind, sites).pairs)
     66
     """
-    pairs, ranks, timeline = _prepared(data, coords, u)
+    pairs, ranks, timeline = _prepared(data, coords, u, lower)
     exceeds = ranks > u
     rows = np.flatnonzero(exceeds.any(axis=1))
     statistic = _Chi(
@@ -221,7 +225,7 @@ def pairwise_chi(data: Data, coords: Data, u: float = 0.95) -> PairwiseDependenc
 
 
 def pairwise_eta(
-    data: Data, coords: Data, u: float = 0.95, *, progress: bool = True
+    data: Data, coords: Data, u: float = 0.95, *, progress: bool = True, lower: bool = False
 ) -> PairwiseDependence:
     """Estimate η by Hill's method, as `eta` does, for every pair of sites.
 
@@ -233,6 +237,8 @@ def pairwise_eta(
         The largest share 1 − u of the smaller value of each pair is used.
     progress : bool
         Show a progress bar.
+    lower : bool
+        Study low values. `u` counts from the mild end, so 0.95 means the lowest 5%.
 
     Returns
     -------
@@ -251,7 +257,7 @@ def pairwise_eta(
     >>> bool(evt.pairwise_eta(wind, sites).pairs["estimate"].between(0.6, 1.1).all())
     True
     """
-    pairs, ranks, timeline = _prepared(data, coords, u)
+    pairs, ranks, timeline = _prepared(data, coords, u, lower)
     logs = np.ascontiguousarray(-np.log1p(-ranks.T))
     counts = np.ceil((1 - u) * (pairs["n"].to_numpy() - 1))
     # A resample needs more rows than the estimate does, to make up for those it leaves out.
@@ -273,12 +279,14 @@ def pairwise_eta(
     return PairwiseDependence(f"η at u = {u:g}", pairs, statistic, timeline)
 
 
-def _prepared(data: Data, coords: Data, u: float) -> tuple[pd.DataFrame, Array, Timeline]:
+def _prepared(
+    data: Data, coords: Data, u: float, lower: bool
+) -> tuple[pd.DataFrame, Array, Timeline]:
     """Return the pairs with their overlaps, the ranks in time order, and the timeline."""
     check_fraction("u", u)
     if np.ndim(u):
         raise DataError("The pairs are compared at one level: give a single u.")
-    table, between = network(data, coords)
+    table, between = network(data, coords, lower)
     values = table.to_numpy()
     timeline = timeline_of(table, ~np.isnan(values).all(axis=1))
     ranks = uniform_ranks(values)[timeline.rows]
