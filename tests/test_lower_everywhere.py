@@ -131,7 +131,7 @@ def test_gaussian_tail(pair, lower, signs):
         same(low.plot_data(kind), high.plot_data(kind))
     by_quantile = evt.fit_gaussian_tail(pair * signs, lower=lower)
     same(by_quantile.thresholds * signs, pair.quantile(0.95))
-    posteriors = [each.posterior(draws=300, **QUIET) for each in (low, high)]
+    posteriors = [each.posterior(chains=15, draws=301, **QUIET) for each in (low, high)]
     for one, other in [(low, high), posteriors]:
         same(one.margins["threshold"], 12 * signs)
         same(one.levels(0.001) * signs, other.levels(0.001))
@@ -199,16 +199,20 @@ def test_prediction_through_lower_margins(pair):
 @pytest.mark.parametrize(
     "ask",
     [
-        lambda x, run: evt.analyse(x["a"], threshold=4, run=run).threshold_fit.params,
+        lambda x, run: evt.analyse(x["a"], threshold=4, run=run).fits["gpd"].params,
         lambda x, run: evt.decluster(x["a"], 4, run)["peak"],
         lambda x, run: evt.extremal_index(x["a"], 4, "runs", run, n_boot=20).estimate,
         lambda x, run: evt.fit_gpd(x["a"], 4, run=run).params,
-        lambda x, run: evt.fit_gpd_many(x, 4, run=run).params,
+        lambda x, run: evt.fit_gpd_many(x.T, 4, run=run).params,
         lambda x, run: evt.fit_point_process(x["a"], 4, run=run).params,
         lambda x, run: evt.hazard_curve(x, 10, count="events", run=run).points,
         lambda x, run: evt.mean_residual_life(x["a"], [3, 4], run=run).table,
-        lambda x, run: evt.parameter_stability(x["a"], [3, 4], run=run).table,
-        lambda x, run: evt.select_threshold(x["a"], [3, 4], n_boot=10, run=run).table,
+        lambda x, run: evt.parameter_stability(x["a"], [3, 4], run=run).table.select_dtypes(
+            "number"
+        ),
+        lambda x, run: evt.select_threshold(x["a"], [3, 4], n_boot=10, run=run).table.select_dtypes(
+            "number"
+        ),
     ],
 )
 def test_a_run_may_be_a_span_of_time(ask):

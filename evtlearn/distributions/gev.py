@@ -1,4 +1,7 @@
-"""The generalised extreme value distribution."""
+"""The generalised extreme value distribution.
+
+Its likelihood and return level, as Coles (2001) prints them, are in `univariate.maxima.gev`.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,7 @@
-"""The generalised Pareto distribution."""
+"""The generalised Pareto distribution.
+
+Its likelihood and return level, as Coles (2001) prints them, are in `univariate.peaks.gpd`.
+"""
 
 from dataclasses import dataclass
 from typing import Any

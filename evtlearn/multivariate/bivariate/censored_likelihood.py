@@ -6,6 +6,9 @@ contributes its derivative in each value that is seen exactly:
     both: (p q + m/b) e^(−V);    the first: p e^(−V);    the second: q e^(−V);    neither: e^(−V),
 
 times |da/dx| and |db/dy|. Maxima are never censored, and a missing value has a = 0.
+
+This is the fast form. Those of Coles (2001) are `censored.loglik` (section 8.3.1) and
+`componentwise.loglik` (section 8.2).
 """
 
 from typing import NamedTuple

@@ -294,7 +294,7 @@ def fit_margin(
         check_fraction("quantile", quantile)
         limit = sign * np.quantile(sign * values, quantile) if threshold is None else threshold
         fitted = fit_gpd(values, limit, lower=lower).distribution()
-    upper = fitted.negated if isinstance(fitted, Reflected) else fitted
+    upper: Any = fitted.negated if isinstance(fitted, Reflected) else fitted
     margin = GEVMargin(upper) if kind == "gev" else empirical_margin(sign * values, upper)
     return LowerMargin(margin) if lower else margin
 
