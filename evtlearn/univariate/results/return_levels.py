@@ -1,4 +1,8 @@
-"""Return levels and return periods, as a fit or a posterior gives them."""
+"""Return levels and return periods, as a fit or a posterior gives them.
+
+Each model's own formula is `return_level` at the top of its file, such as `maxima/gev.py` or
+`peaks/gpd.py`. `levels` writes them all as functions of θ.
+"""
 
 from collections.abc import Callable
 from typing import Any
