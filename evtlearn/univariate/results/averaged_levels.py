@@ -1,11 +1,10 @@
-"""Risk when the distribution changes: over a design life, through a year, between climates."""
+"""Risk when the distribution changes over a design life, or through a year."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from evtlearn._core.arrays import BATCH_VALUES, Array, chunks
-from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.tail_model import TailModel
@@ -59,34 +58,6 @@ def averaged_variates(
         return -np.log(rates.mean(axis=-1)) - model.log_rate(theta)
 
     return DerivedParameters(value.size, _in_batches(function, len(covariates.labels)))
-
-
-def log_ratios(variates: DerivedParameters, reference: DerivedParameters) -> DerivedParameters:
-    """Return the log of the ratio of the yearly probabilities that two sets of variates give."""
-
-    def function(theta: Array, which: Array) -> Array:
-        return np.log(gumbel_sf(variates.function(theta, which))) - np.log(
-            gumbel_sf(reference.function(theta, which))
-        )
-
-    return DerivedParameters(variates.count, function)
-
-
-def levels_at_ratio(
-    model: TailModel,
-    variates: DerivedParameters,
-    reference: CovariateRows,
-    which: Array,
-    log_ratio: Array,
-) -> DerivedParameters:
-    """Return the reference climate's levels that are rarer than the values by the given ratios."""
-
-    def function(theta: Array, k: Array) -> Array:
-        chance = gumbel_sf(variates.function(theta, which[k])) * np.exp(-log_ratio[k])
-        mu, sigma, xi = model.at(theta, reference, np.array(0))
-        return mu + sigma * model.expand(gumbel_isf(chance) + model.log_rate(theta), xi, theta)
-
-    return DerivedParameters(which.size, function)
 
 
 def _in_batches(

@@ -20,7 +20,8 @@ from evtlearn.inference.model import DerivedParameters, Model
 LevelsAt = Callable[[Array, Array], DerivedParameters]
 
 _LARGEST_VARIATE = 70.0  # on a log scale: 1e30
-_MODEST = 7.0
+MODEST = 7.0
+COMMONEST = -3.6  # the reduced variate of a level that is all but certain in any year
 
 
 def variate_limits(
@@ -30,26 +31,25 @@ def variate_limits(
     variates: DerivedParameters,
     levels_at: LevelsAt,
     level: float,
-    least: float,
     progress: bool = True,
 ) -> Array:
-    """Return two rows: the lowest and highest of each variate, which is at least `least`."""
+    """Return two rows: the lowest and highest of each variate."""
     # Beginning at a modest variate keeps the first limit easy to find.
-    limits = np.tile(np.clip(variates.at(theta), max(least, -_MODEST), _MODEST), (2, 1))
+    limits = np.tile(np.clip(variates.at(theta), COMMONEST, MODEST), (2, 1))
     for some in profile_batches(model, variates.count, progress):
         walks = (
             np.tile(some, 2),
             np.repeat(-normal_roots(level), some.size),
             limits[:, some].ravel(),
         )
-        found = _walk(find, model, theta, variates, levels_at, least, *walks)
+        found = walk_to_limits(find, model, theta, variates, levels_at, COMMONEST, *walks)
         limits[:, some] = found.reshape(2, -1)
     if np.isnan(limits).any():
         warn(LOST_PROFILE)
     return limits
 
 
-def _walk(
+def walk_to_limits(
     find: LimitFinder,
     model: Model,
     theta: Array,
@@ -60,7 +60,7 @@ def _walk(
     roots: Array,
     limit: Array,
 ) -> Array:
-    """Move each `limit` outwards until it settles; NaN where it does not."""
+    """Move each `limit` outwards until it settles or falls below `least`; NaN where it does not."""
     active = np.arange(which.size)
     for _ in range(30):
         current, each = np.clip(limit[active], least, _LARGEST_VARIATE), np.arange(active.size)
@@ -76,7 +76,7 @@ def _walk(
         # A ratio of two zero probabilities is reached only through ratios without bound. And as ξ
         # falls to −1 the end point closes on the largest value, whose period then has no bound.
         undefined = np.isnan(moved) & ~np.isnan(found.value)
-        on_edge = rising & (found.theta <= model.box.lower).any(axis=1) & (current > _MODEST - 1)
+        on_edge = rising & (found.theta <= model.box.lower).any(axis=1) & (current > MODEST - 1)
         moved = np.where(undefined | on_edge, np.where(rising, np.inf, -np.inf), moved)
 
         settled = ~(np.abs(np.clip(moved, least, _LARGEST_VARIATE) - current) > 2e-3)

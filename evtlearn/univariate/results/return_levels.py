@@ -26,8 +26,6 @@ from evtlearn.univariate.results.levels import (
 )
 from evtlearn.univariate.results.period_profile import LevelsAt, variate_limits
 
-COMMONEST = -3.6  # the reduced variate of a level that is all but certain in any year
-
 
 class ReturnLevels(Result[TailModel]):
     """The verbs that ask about one row of covariates at a time."""
@@ -158,9 +156,7 @@ class ReturnLevels(Result[TailModel]):
         def levels_at(which: Array, variate: Array) -> DerivedParameters:
             return levels_at_variates(model, covariates, row[which], variate)
 
-        table = self._variate_table(variates, levels_at, COMMONEST, convert, *options).set_axis(
-            index
-        )
+        table = self._variate_table(variates, levels_at, convert, *options).set_axis(index)
         if "lower" in table:
             return table
         estimates = table["estimate"].rename(name)
@@ -174,25 +170,22 @@ class ReturnLevels(Result[TailModel]):
         self,
         variates: DerivedParameters,
         levels_at: LevelsAt,
-        least: float,
         convert: Callable[[Array], Array],
         ci: str | None,
         level: float,
         *bootstrap: Any,
     ) -> pd.DataFrame:
-        """Tabulate log periods or log ratios, which may be infinite, then convert them."""
+        """Tabulate reduced variates, which may be infinite, then convert them."""
         ci = self._interval_kind(ci)
         find, model, theta = self._limit_finder(ci), self._model, self._theta
-        # A ratio does not say how rare its value is, so that is taken to be very rare.
-        rarest = variates.at(theta) if least == COMMONEST else np.array([np.inf])
-        derived = DerivedParameters(variates.count, variates.function, convert, rarest)
+        derived = DerivedParameters(variates.count, variates.function, convert, variates.at(theta))
         with np.errstate(over="ignore"):
             table = self._intervals(derived, None if find else ci, level, *bootstrap)
         if find is None:
             return table
         self._doubt(ci, derived)
-        ends = variate_limits(find, model, theta, variates, levels_at, level, least, bootstrap[-1])
-        if least == COMMONEST and np.isposinf(ends).all(axis=0).any():
+        ends = variate_limits(find, model, theta, variates, levels_at, level, bootstrap[-1])
+        if np.isposinf(ends).all(axis=0).any():
             warn(
                 "The value lies beyond the end point of every model that the data allow. That "
                 "rests wholly on the model's form: do not read it as proof that it cannot happen."

@@ -1,5 +1,6 @@
 """Risk over a design life, through a year, and between two climates."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ import pandas as pd
 
 from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_numbers, check_fraction, check_positive
+from evtlearn._core.progress import track
 from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.errors import DataError, FitError, warn
+from evtlearn.inference.intervals.limits import LOST_PROFILE, with_limits
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.inputs.labels import labels_of
 from evtlearn.inputs.tables import as_table
@@ -16,11 +19,9 @@ from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.results.averaged_levels import (
     averaged_levels,
     averaged_variates,
-    levels_at_ratio,
-    log_ratios,
 )
-from evtlearn.univariate.results.levels import variates_at_levels
-from evtlearn.univariate.results.return_levels import COMMONEST, ReturnLevels
+from evtlearn.univariate.results.ratios import log_ratio_limits, log_ratios
+from evtlearn.univariate.results.return_levels import ReturnLevels
 
 
 class Risks(ReturnLevels):
@@ -104,7 +105,6 @@ class Risks(ReturnLevels):
         return self._variate_table(
             averaged_variates(model, covariates, values),
             lambda _, variate: averaged_levels(model, covariates, variate),
-            COMMONEST,
             lambda variate: gumbel_sf(variate - np.log(years)),
             *(ci, level, n_boot, rng, progress),
         ).set_axis(index)
@@ -189,27 +189,25 @@ class Risks(ReturnLevels):
         actual, other = model.covariate_rows(newdata), model.covariate_rows(reference)
         if len(actual.labels) != 1 or len(other.labels) != 1:
             raise DataError("A probability ratio compares two climates: give one row for each.")
-        row = np.zeros(values.size, int)
-        first, second = (
-            variates_at_levels(model, climate, row, values) for climate in (actual, other)
-        )
-        estimates = log_ratios(first, second).at(self._theta)
-        if np.isnan(estimates).any():
+        ratios = log_ratios(model, actual, other, values)
+        if np.isnan(ratios.at(self._theta)).any():
             raise FitError(
                 "The fit makes this value impossible in both climates, so there is no ratio. "
                 "Ask about a less extreme value, or include the event in the fit."
             )
-        # The search for a limit needs the likelier climate on top, where p₁ stays above zero.
-        flipped = estimates[np.abs(estimates).argmax()] < 0
-        if flipped:
-            first, second, other = second, first, actual
-        return self._variate_table(
-            log_ratios(first, second),
-            lambda which, ratio: levels_at_ratio(model, first, other, which, ratio),
-            -70.0,
-            lambda log_ratio: np.exp(-log_ratio if flipped else log_ratio),
-            *(ci, level, n_boot, rng, progress),
-        ).set_axis(index)
+        ci = self._interval_kind(ci)
+        find = self._limit_finder(ci)
+        with np.errstate(over="ignore"):
+            table = self._intervals(ratios, None if find else ci, level, n_boot, rng, progress)
+        if find is not None:
+            self._doubt(ci, ratios)
+            limits = partial(log_ratio_limits, find, model, self._theta, (actual, other))
+            ends = np.transpose([limits(v, level) for v in track(list(values), "ratios", progress)])
+            if np.isnan(ends).any():
+                warn(LOST_PROFILE)
+            with np.errstate(over="ignore"):
+                with_limits(table, np.exp(ends))
+        return table.set_axis(index)
 
     def _life(self, years: float | None, newdata: Any) -> tuple[CovariateRows, float]:
         covariates = self._model.covariate_rows(newdata)
