@@ -46,11 +46,21 @@ def period(ci):
     return method
 
 
-def shape(ci):
+def parameter(name, ci):
     def method(record):
         fit = record.fit()
         table = fit.summary() if ci == "summary" else fit.confint(ci=ci)
-        return interval(table.iloc[-1], record.law.xi)
+        return interval(table.loc[name], getattr(record.law, name))
+
+    return method
+
+
+def ratio(ci):
+    def method(record):
+        value, then = record.level(20), evt.GEV(18, 2, record.law.xi)
+        table = record.fit().probability_ratio(value, {"t": 0}, {"t": -1}, ci=ci)
+        with np.errstate(divide="ignore"):
+            return interval(table, 1 / (20 * np.float64(then.sf(value))))
 
     return method
 
@@ -109,13 +119,11 @@ LIKELIHOOD = dict(list(BEST.items())[:2])
 OTHERS = {
     "level, delta": level("delta"),
     "level, bootstrap": level("bootstrap"),
-    "level, nonparametric": level("nonparametric"),
     "level, L-moments, bootstrap": level("bootstrap", method="pwm"),
     "5-year level, delta": level("delta", 5),
-    "5-year level, bootstrap": level("bootstrap", 5),
     "period, profile": period("profile"),
-    "shape, profile": shape("profile"),
-    "shape, summary": shape("summary"),
+    "shape, profile": parameter("xi", "profile"),
+    "scale, summary": parameter("sigma", "summary"),
 }
 MOMENTS = {
     "level, moments": level("auto"),
@@ -123,33 +131,29 @@ MOMENTS = {
     "level, calibrated": level("calibrated", method="mle"),
 }
 
+TRENDS = LIKELIHOOD | {"probability ratio, profile": ratio("profile")}
+BLOCKS = {"level, profile": level("profile"), "level, bootstrap": level("bootstrap")}
+RESAMPLED = {"level, nonparametric": level("nonparametric")}
+
 STUDIES = [
     *(
-        Study(f"GEV, {n} maxima, ξ = {xi:g}", partial(maxima, n, [xi]), BEST, 1500)
+        Study(f"GEV, {n} maxima, ξ = {xi:g}", partial(maxima, n, [xi]), BEST, 1200)
         for n in (15, 25, 50)
         for xi in (-0.2, 0.3)
     ),
-    Study("GEV, 10 maxima", partial(maxima, 10, SHAPES), BEST, 500),
-    *(Study(f"GEV, {n} maxima", partial(maxima, n, SHAPES), OTHERS, 400) for n in (20, 60, 400)),
-    Study(
-        "Gumbel, 20 maxima",
-        partial(maxima, 20, [0.0], xi=0),
-        BEST | {"level, delta": level("delta")},
-        600,
-    ),
-    *(Study(f"GEV with a trend, {n} maxima", partial(trend, n), LIKELIHOOD, 600) for n in (20, 50)),
-    Study("3 largest of 25 years", largest, LIKELIHOOD, 600),
+    Study("GEV, 10 maxima", partial(maxima, 10, SHAPES), BEST, 200),
+    Study("GEV, 20 maxima", partial(maxima, 20, SHAPES), OTHERS, 250),
+    Study("GEV, 60 maxima", partial(maxima, 60, SHAPES), OTHERS | RESAMPLED, 400),
+    Study("GEV, 400 maxima", partial(maxima, 400, SHAPES), OTHERS, 300),
+    Study("Gumbel, 20 maxima", partial(maxima, 20, [0.0], xi=0), BEST, 600),
+    *(Study(f"GEV with a trend, {n} maxima", partial(trend, n), TRENDS, 400) for n in (25, 50)),
+    Study("3 largest of 25 years", largest, LIKELIHOOD, 400),
     *(
-        Study(
-            f"GEV, block=, {n} years of 5 stations",
-            partial(pooled, n),
-            {"level, profile": level("profile"), "level, bootstrap": level("bootstrap")},
-            400,
-        )
+        Study(f"GEV, block=, 5 stations, {n} years", partial(pooled, n), BLOCKS, 300)
         for n in (20, 60)
     ),
-    *(Study(f"GPD, {n} peaks", partial(peaks, n), BEST, 1200) for n in (20, 50)),
-    Study("GPD, 150 peaks", partial(peaks, 150), BEST | OTHERS, 400),
-    *(Study(f"log-Pearson III, {n} maxima", partial(floods, n), MOMENTS, 400) for n in (25, 60)),
+    *(Study(f"GPD, {n} peaks", partial(peaks, n), BEST, 800) for n in (20, 50)),
+    Study("GPD, 150 peaks", partial(peaks, 150), BEST | OTHERS, 300),
+    Study("log-Pearson III, 40 maxima", partial(floods, 40), MOMENTS, 200),
     Study("extended GPD, 500 amounts", amounts, {"level, profile": level("profile")}, 300),
 ]

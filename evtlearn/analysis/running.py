@@ -82,8 +82,8 @@ def analyse(
     resolution : float, optional
         The step to which the values are rounded. One coarse enough to mislead is found by itself.
     method : {"mle", "pwm"}
-        Maximum likelihood with profile intervals, or L-moments with intervals from a parametric
-        bootstrap of fixed seed. L-moments take neither `trend` nor `resolution`, and the test for
+        Maximum likelihood with profile intervals, or L-moments with calibrated intervals from a
+        simulation of fixed seed. L-moments take neither `trend` nor `resolution`, and the test for
         a trend still uses the likelihood.
     title : str, optional
         The report's title. By default it is the station's name, if the file gives one.

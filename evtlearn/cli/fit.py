@@ -56,7 +56,7 @@ def fit(
     ] = False,
     xi: Annotated[float | None, Option(help="Fix the shape; 0 is the Gumbel.")] = None,
     method: Annotated[
-        str, Option(help="mle (maximum likelihood), or pwm (L-moments, with bootstrap intervals).")
+        str, Option(help="mle (maximum likelihood), or pwm (L-moments, with calibrated intervals).")
     ] = "mle",
     per_year: Annotated[
         float | None, Option(help="Values in a year, if there are no dates.")

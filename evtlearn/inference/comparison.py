@@ -41,6 +41,9 @@ def compare(fits: Sequence[Fit[Any]] | Mapping[str, Fit[Any]]) -> pd.DataFrame:
 
     .. math:: D = 2(\ell_1 - \ell_0) \sim \chi^2_{k_1 - k_0}.
 
+    In a short sample D is too large, so for a model of one variable the p-value is that of
+    D/(1 + b/n). Bartlett's b is 7 for a trend in a GEV's location, and about 3 for its shape.
+
     Parameters
     ----------
     fits : list or dict of fits
@@ -60,6 +63,7 @@ def compare(fits: Sequence[Fit[Any]] | Mapping[str, Fit[Any]]) -> pd.DataFrame:
     References
     ----------
     Coles (2001), *An Introduction to Statistical Modeling of Extreme Values*, section 2.6.
+    Bartlett (1937), *Proc. R. Soc. Lond. A* 160, 268–282.
 
     Examples
     --------
@@ -67,7 +71,7 @@ def compare(fits: Sequence[Fit[Any]] | Mapping[str, Fit[Any]]) -> pd.DataFrame:
     >>> wind = evt.datasets.load("hartford_albany")["Albany"]
     >>> table = evt.compare({"Gumbel": evt.fit_gev(wind, xi=0), "GEV": evt.fit_gev(wind)})
     >>> table.loc["GEV", "against"], round(float(table.loc["GEV", "pvalue"]), 2)
-    ('Gumbel', 0.33)
+    ('Gumbel', 0.35)
     """
     if isinstance(fits, Fit) or not len(fits):
         raise DataError("compare needs a list or a dict of fits: compare([first, second]).")

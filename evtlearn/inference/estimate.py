@@ -101,6 +101,11 @@ class Estimate(Result[M], Tabular):
         DataFrame
             By parameter: ``estimate``, ``stderr``, ``lower`` and ``upper``.
         """
+        if self.method == "mle" and self.regular:
+            self._doubt("delta", self._model.parameters())
+        return self._summary(level)
+
+    def _summary(self, level: float = 0.95) -> pd.DataFrame:
         table = self._intervals(self._model.parameters(), "delta", level, quiet=True)
         table.insert(1, "stderr", self.stderr.to_numpy())
         return table.set_axis(list(self._model.names))
@@ -329,4 +334,4 @@ class Estimate(Result[M], Tabular):
         if self.method in _WITHOUT_LIKELIHOOD:
             return heading, self.params.to_frame(), self.notes
         quality = f"log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
-        return heading, self.summary()[["estimate", "stderr"]], [quality, *self.notes]
+        return heading, self._summary()[["estimate", "stderr"]], [quality, *self.notes]

@@ -102,7 +102,7 @@ def test_lmoments_fit_both_models_and_the_words_follow():
     )
     assert found.trend.equals(evt.analyse(RAIN, threshold=30, run=1).trend)
     document, page = found.to_dict(), found.to_html()
-    assert (document["settings"]["method"], document["interval"]) == ("pwm", "bootstrap")
+    assert (document["settings"]["method"], document["interval"]) == ("pwm", "calibrated")
     assert "maximise the likelihood" not in page and "95% profile" not in page
     assert "This test uses maximum-likelihood" in page and "too short on its extreme side" in page
 

@@ -42,7 +42,7 @@ def test_lmoments_are_a_remedy_that_can_be_typed(run, tmp_path):
     assert "--method pwm" in run("short.csv")[2]
     code, out, _ = run("short.csv --method pwm --title Weir")
     assert code == 0 and out.startswith("Weir\n") and "by L-moments" in out
-    assert "95% bootstrap intervals" in out and "--method pwm" not in out
+    assert "95% calibrated intervals" in out and "--method pwm" not in out
 
 
 def test_json_carries_every_option(run):

@@ -108,12 +108,6 @@ def _of_every_fit(found: Findings) -> Iterator[str]:
             f"The shape is fixed at {settings.xi:g}. The intervals leave out its uncertainty, "
             "which is most of a rare level's, so they hold only if that shape is right."
         )
-    elif settings.method == "pwm":
-        yield (
-            "The bootstrap interval of a rare level is too short on its extreme side, so the true "
-            "level lies beyond it more often than stated. Compare with the profile intervals of "
-            "method='mle'."
-        )
 
 
 def _filled_gaps(found: Findings) -> list[str]:

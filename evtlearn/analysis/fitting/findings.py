@@ -110,7 +110,7 @@ class Findings:
     @property
     def interval(self) -> str:
         """Where the limits of the levels come from."""
-        return "profile" if self.settings.method == "mle" else "bootstrap"
+        return "profile" if self.settings.method == "mle" else "calibrated"
 
     def notes(self, branch: Branch) -> tuple[str, ...]:
         """Return what a fit notes of itself, less its warnings."""

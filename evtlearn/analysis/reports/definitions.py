@@ -125,8 +125,8 @@ def _method(found: Findings) -> str:
     if settings.method == "pwm":
         said += (
             ". The estimates match the sample's L-moments (probability-weighted moments). The "
-            f"intervals are percentiles of {BOOTSTRAP['n_boot']:,} refits to samples simulated "
-            "from the fit, with a fixed seed."
+            f"intervals are percentiles over {BOOTSTRAP['n_boot']:,} sets of parameters, each of "
+            "which gave a simulated sample with those same L-moments. The seed is fixed."
         )
     else:
         said += ". The estimates maximise the likelihood, and the intervals come from its profile."

@@ -23,6 +23,7 @@ from evtlearn.inference.numerics import differences
 from evtlearn.inference.numerics.newton import Box, Derivatives, Objective, Optimum, maximise
 
 _TOLERANCE = 1e-4  # a last linear correction squares this
+_FAR = 5.0  # in t: 74 standard errors
 _FARTHEST = 25.0  # in t: 3.6e10 standard errors
 _MAX_MOVES = 80
 _MOST_INTERVALS = 100_000
@@ -179,6 +180,8 @@ class _Search:
         stuck = unbracketed & optimum.at_edge & ~moved & (aim - t > 1e-4)
         found[stuck] = np.inf if self.surface.open_edges else t[stuck]
         found[unbracketed & (t > _FARTHEST)] = np.inf
+        # Far out, a curve that has turned upwards is bound for where the likelihood diverges.
+        found[unbracketed & (t > _FAR) & (slope < -0.05) & self.surface.open_edges] = np.inf
         pinched = self.outside[k] - self.inside[k] < 1e-7
         found[pinched] = self.outside[k][pinched]
         close = on_course & (np.abs(drop - goal) < _TOLERANCE * goal) & (slope > 0)

@@ -8,7 +8,7 @@ import numpy as np
 from evtlearn._core.arrays import Array, Values
 from evtlearn._core.checks import as_floats, check_choice, check_fraction, check_positive
 from evtlearn.distributions.reduced import gumbel_isf
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inputs.grids import (
     as_grid,
     check_grid_tail,
@@ -20,6 +20,7 @@ from evtlearn.spatial.grids.cells import fit_cells
 from evtlearn.spatial.grids.covariate import covariate_inputs
 from evtlearn.spatial.grids.request import STATUSES, Request
 from evtlearn.univariate.engine.batch import check_batch_options
+from evtlearn.univariate.engine.short_samples import interval_doubt
 
 _LONG_NAMES = {
     "mu": "GEV location",
@@ -145,6 +146,10 @@ def fit_gev_grid(
         months = labels.times.months if labels.times and per_year > 1 else None
     check_positive("per_year", per_year)
     check_grid_tail(dataarray, lower)
+    if ci and variates.size:
+        blocks, reach = dataarray.sizes[dim], variates.max() + np.log(per_year)
+        if doubt := interval_doubt(ci, blocks, reach, free_shape=xi is None, instead="profile"):
+            warn(doubt)
 
     inputs = [dataarray, *covariate_inputs(dataarray, dim, labels, covariate, at)]
     lazy = any(each.chunks is not None for each in inputs)

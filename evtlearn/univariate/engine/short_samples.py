@@ -7,6 +7,8 @@ import numpy as np
 
 from evtlearn.univariate.engine.likelihood import XI, Layout
 
+_FEW = 30
+
 
 def bartlett_factor(layout: Layout, null: Layout, kind_of_data: str, nobs: int, r: int) -> float:
     """Return the mean deviance under the `null` layout, over its degrees of freedom: 1 + b/n.
@@ -21,3 +23,29 @@ def bartlett_factor(layout: Layout, null: Layout, kind_of_data: str, nobs: int, 
     else:
         b = [0.0, 4.5, 4.5]
     return 1 + float(np.average(b, weights=larger - smaller)) / nobs
+
+
+def interval_doubt(
+    ci: str, count: float, reach: float, *, free_shape: bool, instead: str | None
+) -> str | None:
+    """Say so if this kind of interval covers under 92% where it should cover 95%.
+
+    `count` is the number of independent values. `reach` is the reduced variate of the rarest level
+    asked about, which is the log of the number of values in its period.
+    """
+    if ci in ("profile", "calibrated") or not (
+        count < _FEW or free_shape and reach > _reach(count)
+    ):
+        return None
+    name = "delta (Wald)" if ci == "delta" else "bootstrap"
+    remedy = f"Use ci='{instead}'" if instead else "Refit with method='mle', and use ci='profile'"
+    return (
+        f"From a record of this length a {name} interval is too short on its extreme side: the "
+        f"truth lies beyond it several times as often as stated. {remedy}"
+        f"{'' if reach else ', as in confint'}."
+    )
+
+
+def _reach(count: float) -> float:
+    """The error of ξ, about 1/√count, skews that of a level in proportion to its variate."""
+    return 0.3 * count**0.5

@@ -13,14 +13,15 @@ from evtlearn.distributions.interval_censored import spread_variates
 from evtlearn.distributions.reduced import expand, reduce
 from evtlearn.errors import DataError
 from evtlearn.inference.formulas.design import bases_at
-from evtlearn.inference.model import Model
+from evtlearn.inference.intervals.covariance import effective_parameters
+from evtlearn.inference.model import DerivedParameters, Model
 from evtlearn.inference.numerics.differences import along_each_entry
 from evtlearn.inputs.tables import as_table
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.implicit_bootstrap import matching_parameters
-from evtlearn.univariate.engine.likelihood import LOG_SIGMA, MU, Points, value_slopes
+from evtlearn.univariate.engine.likelihood import LOG_SIGMA, MU, XI, Points, value_slopes
 from evtlearn.univariate.engine.likelihood_model import LikelihoodModel
-from evtlearn.univariate.engine.short_samples import bartlett_factor
+from evtlearn.univariate.engine.short_samples import bartlett_factor, interval_doubt
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,6 +88,25 @@ class TailModel(LikelihoodModel):
             return self.by_moments(Points(self.expand(variates[rows], xi[:, None], theta)))
 
         return matching_parameters(estimates, theta, size)
+
+    def interval_doubt(self, ci: str, derived: DerivedParameters, theta: Array) -> str | None:
+        """Doubt a delta or bootstrap interval of a level that lies far beyond the data."""
+        reach = 0.0
+        if derived.variates is not None:
+            rate = self.log_rate(theta) if self.has_rate else 0.0
+            reach = float(np.max(derived.variates + rate))
+        count = self.nobs / self.design_effect(theta)
+        best = "calibrated" if self.can_calibrate else "profile" if self.method == "mle" else None
+        return interval_doubt(ci, count, reach, free_shape=self.layout.free[XI], instead=best)
+
+    def design_effect(self, theta: Array) -> float:
+        """Return how many of the values carry as much information as one independent value."""
+        if self.independent:
+            return 1.0
+        if self.method != "mle":
+            assert self.groups is not None
+            return self.nobs / min(self.nobs, self.groups.max() + 1)
+        return max(1.0, effective_parameters(self, theta) / self.box.free[self.positions].sum())
 
     def ratio_pvalue(self, other: Model, statistic: float, df: int) -> float:
         """Return the p-value, after Bartlett's correction for the size of the sample."""
