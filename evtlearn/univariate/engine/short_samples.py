@@ -34,7 +34,7 @@ def interval_doubt(
     asked about, which is the log of the number of values in its period.
     """
     if ci in ("profile", "calibrated") or not (
-        count < _FEW or free_shape and reach > _reach(count)
+        count < _FEW or (free_shape and reach > _reach(count))
     ):
         return None
     name = "delta (Wald)" if ci == "delta" else "bootstrap"
