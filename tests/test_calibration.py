@@ -1,0 +1,63 @@
+"""A small, seeded version of benchmarks/calibration.py, and checks of its kept results."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+calibration = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "calibration.py"))
+STUDIES = {
+    (topic, study.setting): study
+    for topic in calibration["topics"]()
+    for study in calibration["studies_of"](topic)
+}
+
+
+def rerun(topic, setting, method, records):
+    study = STUDIES[topic, setting]
+    row = study._replace(methods={method: study.methods[method]}).run(7, records).iloc[0]
+    return row, round(records * (1 - row["refused"] / 100))
+
+
+def assert_share(percent, count, expected):
+    """Fail if so many would come up less than once in 200 runs."""
+    assert stats.binomtest(round(percent * count / 100), count, expected).pvalue > 0.005
+
+
+@pytest.mark.parametrize(
+    ("setting", "method"),
+    [
+        ("GEV, 25 maxima, ξ = -0.2", "level, calibrated"),
+        ("GEV, 15 maxima, ξ = 0.3", "level, L-moments"),
+        ("GPD, 20 peaks", "level, L-moments"),
+    ],
+)
+def test_an_interval_misses_as_stated_on_each_side(setting, method):
+    row, count = rerun("levels", setting, method, 500)
+    assert_share(row["above"], count, 0.025)
+    assert_share(row["below"], count, 0.025)
+
+
+def test_the_trend_test_has_its_size_on_15_maxima():
+    row, count = rerun("hypotheses", "GEV, 15 maxima", "compare: a trend in μ", 400)
+    assert_share(row["rejected"], count, 0.05)
+
+
+@pytest.mark.parametrize("key", STUDIES, ids=": ".join)
+def test_every_study_runs_and_has_kept_results(key):
+    fresh, kept = STUDIES[key].run(7, 1), calibration["results"]()
+    assert set(fresh["method"]) <= set(kept.loc[kept["setting"] == key[1], "method"])
+
+
+def test_the_page_shows_the_kept_results():
+    assert calibration["page_with_table"]() == calibration["PAGE"].read_text("utf-8")
+
+
+def test_an_interval_that_covers_under_92_percent_warns():
+    table = calibration["results"]().dropna(subset="above")
+    noise = 200 * np.sqrt(0.08 * 0.92 / table["records"])
+    poor = table[table["above"] + table["below"] > 8 + noise]
+    assert len(poor) > 0
+    assert poor.loc[poor["warned"] < 50, ["setting", "method"]].to_numpy().tolist() == []
