@@ -15,7 +15,7 @@ from evtlearn.analysis.reports import sentences
 from evtlearn.analysis.reports.document import document
 from evtlearn.analysis.reports.report import report
 from evtlearn.analysis.reports.writing import require_writable, write_text
-from evtlearn.univariate import TailFit
+from evtlearn.univariate import TailFit, ThresholdAverage
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,8 +46,18 @@ class Analysis(Tabular):
 
     @property
     def fit(self) -> TailFit:
-        """The main model's fit. With a trend, its covariate ``decade`` is 0 in the last year."""
+        """The main model's fit. With a trend, its covariate ``decade`` is 0 in the last year.
+
+        With ``threshold="average"`` it is a GPD at one of the thresholds, for its diagnostics, and
+        `return_levels` come from `average`.
+        """
         return self._found.main.fit
+
+    @property
+    def average(self) -> ThresholdAverage | None:
+        """The average over thresholds: the main model, or a whole record's second opinion."""
+        branch = self._found.main if self._found.main.average else self._found.second_opinion[0]
+        return None if branch is None else branch.average
 
     @property
     def fits(self) -> dict[str, TailFit]:
@@ -131,6 +141,7 @@ class Analysis(Tabular):
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         found = self._found
-        notes = [f"{found.main.title}.", sentences.record(found), sentences.trend(found)]
+        title = found.main.title
+        notes = [f"{title[0].upper()}{title[1:]}.", sentences.record(found), sentences.trend(found)]
         notes += [f"Warning: {each}" for each in found.warnings]
         return sentences.heading(found), self.return_levels, notes

@@ -56,9 +56,10 @@ def analyse(
         Values that are a year or more apart, or that have no dates, are taken as maxima.
     column : str, optional
         The column to analyse, if there are several.
-    threshold : float or "auto", optional
+    threshold : float, "auto" or "average", optional
         Make the GPD the main model. An automatic threshold is chosen by `select_threshold` among
         those with about one to five peaks a year; its intervals take that choice as given.
+        ``"average"`` takes the levels from `average_thresholds`, with its default prior and `run`.
         A file that lists only peaks supplies its own threshold and `years`.
     run : int or str, optional
         What separates two clusters, as for `decluster`. By default three days, or three values;

@@ -37,7 +37,11 @@ def fit(
         bool, Option("--all", help="Fit each column of values, and give one table.")
     ] = False,
     threshold: Annotated[
-        str | None, Option(help="Fit the peaks beyond this level, or 'auto', and not block maxima.")
+        str | None,
+        Option(
+            help="Fit the peaks beyond this level, and not block maxima. 'auto' chooses a level, "
+            "and 'average' mixes the answers of many."
+        ),
     ] = None,
     run: Annotated[
         str | None, Option(help="The calm between two clusters: 3D (the default), 12h, or a count.")
@@ -132,7 +136,11 @@ def fit(
     outputs, several = Outputs(json, report, csv, force), by is not None or every
     try:
         settings = Settings(
-            threshold=threshold if threshold in (None, "auto") else number("threshold", threshold),
+            threshold=(
+                threshold
+                if threshold in (None, "auto", "average")
+                else number("threshold", threshold)
+            ),
             run=int(run) if run and run.isdecimal() else run,
             block=block.replace("-", "_"),
             months=None if months is None else month_list(months),

@@ -14,6 +14,7 @@ _FLAGS = {
     "overwrite=True": "--force",
     "trend=True": "--trend",
     "lower=True": "--minima",
+    "threshold='auto'": "--threshold auto",
     "method='pwm'": "--method pwm",
     "method='mle'": "--method mle",
 }

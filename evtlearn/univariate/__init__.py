@@ -15,7 +15,9 @@ from evtlearn.univariate.results.tail_fit import TailFit
 from evtlearn.univariate.results.tail_posterior import TailPosterior
 from evtlearn.univariate.results.theory import design_life_risk, penultimate_gev
 from evtlearn.univariate.results.threshold_fit import ThresholdFit, ThresholdPosterior
+from evtlearn.univariate.thresholds.averaging import average_thresholds
 from evtlearn.univariate.thresholds.choice import ThresholdChoice, select_threshold
+from evtlearn.univariate.thresholds.mixture import ThresholdAverage
 from evtlearn.univariate.thresholds.scans import (
     ThresholdScan,
     mean_residual_life,
@@ -30,10 +32,12 @@ __all__ = [
     "ManyThresholdFits",
     "TailFit",
     "TailPosterior",
+    "ThresholdAverage",
     "ThresholdChoice",
     "ThresholdFit",
     "ThresholdPosterior",
     "ThresholdScan",
+    "average_thresholds",
     "design_life_risk",
     "extremal_index",
     "fit_extended_gpd",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from evtlearn.analysis.fitting.findings import Findings
 from evtlearn.analysis.fitting.journal import COMPARISON, DATA, MAIN
-from evtlearn.analysis.fitting.models import family, run_of
+from evtlearn.analysis.fitting.models import family
 from evtlearn.analysis.fitting.settings import listed_threshold
 from evtlearn.analysis.rounding import rounded
 from evtlearn.readers.values.screening import label_text
@@ -49,7 +49,7 @@ def _of_peaks(found: Findings) -> Iterator[str]:
         return
     if joined := int(fit._model.data.exceeds.sum()) - fit.nobs:
         yield (
-            f"{joined} of the listed peaks lie within run={run_of(found.source, found.settings)!r} "
+            f"{joined} of the listed peaks lie within run={fit._model.data.run!r} "
             "of another, and were joined to its storm. If they are separate, give a shorter span."
         )
     listed = listed_threshold(found.source)

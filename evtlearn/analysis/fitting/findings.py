@@ -5,9 +5,12 @@ from functools import cached_property
 
 import pandas as pd
 
-from evtlearn.analysis.fitting.models import Branch, Trend
+from evtlearn.analysis.fitting.journal import COMPARISON, Journal
+from evtlearn.analysis.fitting.models import Branch, Trend, average_branch
 from evtlearn.analysis.fitting.origin import Origin
+from evtlearn.analysis.fitting.remedies import with_open_remedies
 from evtlearn.analysis.fitting.settings import Settings, is_dated, kind_of
+from evtlearn.errors import DataError, FitError
 from evtlearn.inputs.observations import Observations
 
 
@@ -68,6 +71,19 @@ class Findings:
         """The results to compare them with."""
         return next((each for each in self.branches.values() if each is not self.main), None)
 
+    @cached_property
+    def second_opinion(self) -> tuple[Branch | None, tuple[str, ...]]:
+        """The average over thresholds, unless it is the main model, and its warnings."""
+        if self.kind != "record" or self.main.average is not None:
+            return None, ()
+        journal, branch = Journal(), None
+        with journal.about(COMPARISON):
+            try:
+                branch = average_branch(self.source, self.settings)
+            except (DataError, FitError) as error:
+                journal.say(COMPARISON, f"There is none. {error}")
+        return branch, tuple(with_open_remedies(each, self.settings) for each in journal.subjects)
+
     @property
     def trend(self) -> Trend | None:
         """The main model's trend test, or else the other's."""
@@ -110,8 +126,11 @@ class Findings:
     @property
     def interval(self) -> str:
         """Where the limits of the levels come from."""
+        if self.main.average is not None:
+            return "posterior"
         return "profile" if self.settings.method == "mle" else "bootstrap"
 
     def notes(self, branch: Branch) -> tuple[str, ...]:
-        """Return what a fit notes of itself, less its warnings."""
-        return tuple(note for note in branch.fit.notes if note not in self.heard)
+        """Return what a fit or an average notes of itself, less its warnings."""
+        notes = (branch.average or branch.fit).notes
+        return tuple(note for note in notes if note not in self.heard)

@@ -1,5 +1,6 @@
 """The two models of a standard analysis: a GEV for block extremes, and a GPD for cluster peaks."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,17 +13,25 @@ from evtlearn._core.arrays import Array
 from evtlearn.analysis.fitting.coverage import blocking
 from evtlearn.analysis.fitting.journal import TREND_TEST, Journal
 from evtlearn.analysis.fitting.settings import Settings, is_dated, kind_of
-from evtlearn.errors import DataError, FitError, warn
+from evtlearn.errors import DataError, EVTWarning, FitError, warn
 from evtlearn.inference import compare
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.inputs.observations import Observations, observations
 from evtlearn.series import block_maxima
-from evtlearn.series.exceedances import Exceedances, exceedances_of
-from evtlearn.univariate import TailFit, fit_gev, fit_gpd, fit_point_process, select_threshold
+from evtlearn.series.exceedances import exceedances_of
+from evtlearn.univariate import (
+    TailFit,
+    ThresholdAverage,
+    average_thresholds,
+    fit_gev,
+    fit_gpd,
+    fit_point_process,
+    select_threshold,
+)
 from evtlearn.univariate.engine.resolution import misleading_step
 from evtlearn.univariate.results.levels import levels_of_periods
+from evtlearn.univariate.thresholds.ladder import extreme_candidates
 
-_PEAKS_A_YEAR, _FEWEST_PEAKS = (5.0, 1.0), 30
 #: Fixed, so that an analysis can be repeated and its plot agrees with its table.
 BOOTSTRAP: dict[str, Any] = {"n_boot": 1000, "rng": 0}
 
@@ -39,17 +48,24 @@ class Trend(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """One model's results. `newdata` holds the conditions that its levels are for."""
+    """One model's results. `newdata` holds the conditions that its levels are for.
+
+    If the levels are those of an `average`, `fit` is only a check on one of its thresholds.
+    """
 
     fit: TailFit
     return_levels: pd.DataFrame
     trend: Trend | None
     newdata: dict[str, float] | None
+    average: ThresholdAverage | None = None
 
     @property
     def title(self) -> str:
         """What was fitted to what."""
-        return self.fit._model.title
+        if self.average is None:
+            return self.fit._model.title
+        ladder = self.average.table.index
+        return f"average of GPDs at {len(ladder)} thresholds from {ladder[0]:g} to {ladder[-1]:g}"
 
     @property
     def years(self) -> float:
@@ -61,6 +77,8 @@ class Branch:
 
 def family(name: str, settings: Settings) -> str:
     """Name the model ``"gev"`` or ``"gpd"`` for a reader."""
+    if name == "gpd" and settings.threshold == "average":
+        return "threshold average"
     return "point process" if name == "gpd" and settings.trend else name.upper()
 
 
@@ -112,19 +130,14 @@ def threshold_branch(source: Observations, settings: Settings, journal: Journal)
         raise DataError(
             "A trend needs the whole record, and these are only its peaks: leave out trend=True."
         )
-    options: dict[str, Any] = {"run": run_of(source, settings), "lower": settings.lower}
-    options |= {"per_year": settings.per_year, "years": settings.years}
-    if settings.months:
-        times = source.labels.require_times(", since months= needs dates")
-        in_season = np.isin(times.months % 12 + 1, settings.months)
-        # Dates measure a season by themselves, but per_year= counts the values of the whole year.
-        if settings.per_year is not None and (source.observed & ~in_season).any():
-            options["where"] = in_season
-        else:
-            source = source.take(in_season)
-    threshold = settings.threshold
+    if settings.threshold == "average":
+        return average_branch(source, settings)
+    threshold, run = settings.threshold, run_of(source, settings)
+    source, options = _in_season(source, settings)
+    options["run"] = run
     if threshold in (None, "auto"):
-        threshold = select_threshold(source, _candidates(source, options), **options).threshold
+        candidates = extreme_candidates(exceedances_of(source, 0.0, **options))
+        threshold = select_threshold(source, candidates, **options).threshold
     if settings.method == "mle":
         options["resolution"] = settings.resolution or _rounding(source, threshold, options)
     options |= _shape(settings)
@@ -137,6 +150,44 @@ def threshold_branch(source: Observations, settings: Settings, journal: Journal)
     year = np.fmin(year, year[source.observed].max())
     process = partial(fit_point_process, source, threshold, **options)
     return _with_trend(process, year, settings, journal, f"{TREND_TEST} (point process)")
+
+
+def average_branch(source: Observations, settings: Settings) -> Branch:
+    """Average over thresholds, and fit a GPD at the middle one, whose diagnostics can be drawn."""
+    source, options = _in_season(source, settings)
+    average = average_thresholds(
+        source, run=settings.run, resolution=settings.resolution, **options
+    )
+    periods = _answerable(partial(average.return_level, ci=None), settings.periods)
+    levels = average.return_level(periods, level=settings.level)
+    options["run"], table = average.run, average.table
+    middle = np.abs(np.log(table["n"]) - np.log(table["n"]).mean())
+    for threshold in middle.sort_values(kind="stable").index:
+        step = settings.resolution or _rounding(source, threshold, options)
+        # No level comes from this fit, so its doubts stay in its own notes.
+        with warnings.catch_warnings(action="ignore", category=EVTWarning):
+            try:
+                fit = fit_gpd(source, threshold, resolution=step, **options)
+            except FitError as error:
+                failure = error
+                continue
+        return Branch(fit, levels, None, None, average)
+    raise failure
+
+
+def _in_season(source: Observations, settings: Settings) -> tuple[Observations, dict[str, Any]]:
+    """Return the values that count, and the arguments that every threshold model takes."""
+    options: dict[str, Any] = {"lower": settings.lower}
+    options |= {"per_year": settings.per_year, "years": settings.years}
+    if settings.months:
+        times = source.labels.require_times(", since months= needs dates")
+        in_season = np.isin(times.months % 12 + 1, settings.months)
+        # Dates measure a season by themselves, but per_year= counts the values of the whole year.
+        if settings.per_year is not None and (source.observed & ~in_season).any():
+            options["where"] = in_season
+        else:
+            source = source.take(in_season)
+    return source, options
 
 
 def _require_dates(values: Observations, settings: Settings) -> None:
@@ -167,17 +218,18 @@ def _trend(null: TailFit, moving: TailFit, year: Array, level: float) -> Trend:
 def _branch(
     fit: TailFit, trend: Trend | None, newdata: dict[str, float] | None, settings: Settings
 ) -> Branch:
-    periods = _answerable(fit, settings.periods, newdata)
+    ask = partial(levels_of_periods, fit._model, fit._theta, newdata=newdata)
+    periods = _answerable(ask, settings.periods)
     levels = fit.return_level(periods, "auto", settings.level, newdata, **BOOTSTRAP)
     return Branch(fit, levels, trend, newdata)
 
 
-def _answerable(fit: TailFit, periods: tuple[float, ...], newdata: Any) -> list[float]:
+def _answerable(ask: Callable[[float], Any], periods: tuple[float, ...]) -> list[float]:
     """List the periods that have a level in this model, and say why the others have none."""
     kept, reason = [], None
     for period in periods:
         try:
-            levels_of_periods(fit._model, fit._theta, period, newdata)
+            ask(period)
             kept.append(period)
         except DataError as error:
             reason = error
@@ -197,40 +249,10 @@ def _slope_limits(fit: TailFit, level: float) -> list[float]:
 
 
 def _rounding(source: Observations, threshold: Any, options: dict[str, Any]) -> float | None:
-    data = _exceedances(source, threshold, options)
+    data = exceedances_of(source, threshold, **options)
     peaks = data.peaks(options["run"])
     return misleading_step(data.x[peaks], data.threshold[peaks])
 
 
-def _exceedances(source: Observations, threshold: Any, options: dict[str, Any]) -> Exceedances:
-    return exceedances_of(source, threshold, **{k: v for k, v in options.items() if k != "run"})
-
-
 def _shape(settings: Settings) -> dict[str, Any]:
     return {} if settings.xi is None else {"xi": settings.xi}
-
-
-def _candidates(source: Observations, options: dict[str, Any]) -> list[float]:
-    """List thresholds with about one to five peaks a year, since an open choice goes too low."""
-    data = _exceedances(source, 0.0, options)
-    if data.timeline.years is None:
-        raise DataError(
-            "The times are uneven, so say how many values make a year with per_year=. If they are "
-            "only the peaks of a record, give its length with years=."
-        )
-    most, fewest = np.maximum(
-        data.timeline.years.sum() * np.array(_PEAKS_A_YEAR), [2 * _FEWEST_PEAKS, _FEWEST_PEAKS]
-    )
-    ordered = np.sort(data.x if data.eligible is None else data.x[data.eligible])[::-1]
-    lowest = ordered.size // 4 if options["years"] is None else ordered.size
-    levels, counts = [], []
-    for rank in np.geomspace(_FEWEST_PEAKS, max(lowest, _FEWEST_PEAKS), 80).astype(int):
-        levels.append(data.sign * float(ordered[min(rank, ordered.size - 1)]))
-        counts.append(data.at(levels[-1]).peaks(options["run"]).size)
-        if counts[-1] > most:
-            break
-    fewest = max(min(fewest, 0.6 * max(counts)), 10)
-    usable = sorted({level for level, count in zip(levels, counts, strict=True) if count >= fewest})
-    if not usable:
-        raise FitError("No threshold leaves ten separate clusters: the record is too short.")
-    return usable[:: -(-len(usable) // 10)]

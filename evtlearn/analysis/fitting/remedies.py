@@ -4,6 +4,7 @@ import re
 
 from evtlearn.analysis.fitting.settings import Settings
 from evtlearn.univariate.engine.status import fewest_values
+from evtlearn.univariate.thresholds.shape_prior import OTHER_PRIOR
 
 _LONGER = "get a longer record"
 #: What the fitting functions say, and the remedies that take its place as far as they are open.
@@ -31,6 +32,7 @@ def with_open_remedies(message: str, settings: Settings) -> str:
     for advice, names in _ADVICE.items():
         new = ", or ".join(remedies[name] for name in names if name in remedies) or _LONGER
         message = message.replace(advice, f"{new.capitalize() if advice[0].isupper() else new}.")
+    message = message.replace(OTHER_PRIOR, "Compare with threshold='auto', which has no prior.")
     message = message.replace(", which is given as NaN", "")
     return re.sub(
         r"Pass resolution=\S+, method='mle' to \w+\.", "method='mle' allows for that.", message

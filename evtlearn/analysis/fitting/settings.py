@@ -63,7 +63,15 @@ class Settings(NamedTuple):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name))
         if isinstance(self.threshold, str):
-            check_choice("threshold", self.threshold, ("auto",))
+            check_choice("threshold", self.threshold, ("auto", "average"))
+            if self.threshold == "average" and (
+                self.trend or self.method == "pwm" or self.xi is not None
+            ):
+                raise DataError(
+                    "An average over thresholds has its own method and no trend, and estimates "
+                    "the shape: leave out trend=True, method='pwm' and xi=, or use "
+                    "threshold='auto'."
+                )
         if self.method == "pwm" and self.trend:
             raise DataError("L-moments cannot fit a trend: leave out trend=True or method='pwm'.")
         if self.method == "pwm" and self.resolution:

@@ -94,6 +94,7 @@ def _heading(survey: Survey) -> str:
     if not fitted:
         return counted
     method = "maximum likelihood" if settings.method == "mle" else "L-moments"
+    method = "an average over thresholds" if settings.threshold == "average" else method
     return (
         f"{counted} The table gives their return levels{' for low values' * settings.lower}"
         f"{' in the last year of each' * settings.trend}, by {method}, with "
@@ -116,9 +117,10 @@ def _row(outcome: Outcome) -> dict[str, str | None]:
         return {}
     threshold = getattr(found.main.fit, "threshold", None)
     side = "below" if found.settings.lower else "above"
+    model = "GEV" if threshold is None else f"peaks {side} {threshold:g}"
     return {
         "units": found.units,
-        "model": "GEV" if threshold is None else f"peaks {side} {threshold:g}",
+        "model": model if found.main.average is None else "average",
         "years": f"{found.main.years:.0f}",
     } | {
         f"{period:g}-year": "{} ({} to {})".format(*rounded(row))

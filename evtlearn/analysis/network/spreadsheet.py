@@ -85,4 +85,8 @@ def _results(found: Findings) -> dict[str, Any]:
     }
     for period, ends in main.return_levels.iterrows():
         row |= {f"{end}_{period:g}": value for end, value in ends.items()}
-    return row | main.fit.params.to_dict() | dict(zip(_TREND, found.trend or (), strict=False))
+    row |= dict(zip(_TREND, found.trend or (), strict=False))
+    if main.average is not None:
+        # No one threshold or set of parameters gives these levels, so those cells stay empty.
+        return row | {"method": "average", "nobs": main.average.table["n"].max(), "threshold": None}
+    return row | main.fit.params.to_dict()

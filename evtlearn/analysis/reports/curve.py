@@ -43,7 +43,11 @@ def curve_of(branch: Branch, level: float) -> Curve:
     # The fit's warnings are in the report already, and a lost limit is shown as such.
     with warnings.catch_warnings(action="ignore", category=EVTWarning):
         periods = model.period(variates)
-        levels = fit.return_level(periods, "auto", level, branch.newdata, **BOOTSTRAP)
+        if branch.average is None:
+            levels = fit.return_level(periods, "auto", level, branch.newdata, **BOOTSTRAP)
+        else:
+            periods = np.maximum(periods, branch.average._shortest_period)
+            levels = branch.average.return_level(periods, level=level)
     levels = levels.set_axis(variates)
     # A limit is smooth in the period, so one that the search lost lies between its neighbours.
     whole = levels.fillna(

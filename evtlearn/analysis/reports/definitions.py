@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from evtlearn.analysis.fitting.coverage import is_stamped, year_start
 from evtlearn.analysis.fitting.findings import Findings
-from evtlearn.analysis.fitting.models import BOOTSTRAP, run_of
+from evtlearn.analysis.fitting.models import BOOTSTRAP
 from evtlearn.analysis.fitting.settings import listed_threshold
 from evtlearn.analysis.reports import sentences
 from evtlearn.inputs.times import ALL_MONTHS, DAY, time_span
@@ -79,14 +79,22 @@ def _storms(found: Findings) -> str:
     settings, fit = found.settings, found.branches["gpd"].fit
     assert isinstance(fit, ThresholdFit)
     side, units = "below" if settings.lower else "above", f" {found.units}" if found.units else ""
-    beyond, run = f"{side} {fit.threshold:g}{units}", run_of(found.source, settings)
+    average, run = found.branches["gpd"].average, fit._model.data.run
+    beyond = f"{side} {fit.threshold:g}{units}" if average is None else f"{side} a threshold"
     if run is None:
-        said = f"Each listed peak {beyond} is taken as a separate storm, and none are joined."
+        event = "listed peak" if found.kind == "peaks" else "value"
+        said = f"Each {event} {beyond} is taken as a separate storm, and none are joined."
     else:
         apart = _span(time_span(run, "run")) if isinstance(run, str) else _count(run, "time step")
         said = (
             f"Values {beyond} belong to one {'spell' if settings.lower else 'storm'} unless they "
             f"are more than {apart} apart, and only the {settings.extreme} of each is fitted."
+        )
+    if average is not None:
+        counts = average.table["n"]
+        return (
+            f"{said}{_season(found)} No threshold was chosen: {len(counts)} are used, which leave "
+            f"from {counts.min()} to {counts.max()} in {fit.years:.4g} observed years."
         )
     if settings.threshold in (None, "auto"):
         source = (
@@ -122,7 +130,13 @@ def _method(found: Findings) -> str:
     }
     main, *others = (fitted[name] for name in found.branches)
     said = f"The main fit is {main}" + "".join(f", and the comparison fit is {o}" for o in others)
-    if settings.method == "pwm":
+    if (average := found.main.average) is not None:
+        said += (
+            ". The main levels are the medians, and their intervals the central part, of an equal "
+            "mixture of the posteriors at each threshold. The prior of the shape is "
+            f"{average.prior}. Any other fit maximises the likelihood, with profile intervals."
+        )
+    elif settings.method == "pwm":
         said += (
             ". The estimates match the sample's L-moments (probability-weighted moments). The "
             f"intervals are percentiles of {BOOTSTRAP['n_boot']:,} refits to samples simulated "

@@ -32,6 +32,7 @@ def document(found: Findings) -> dict[str, Any]:
             "parameters": models[found.model]["parameters"],
             "return_levels": models[found.model]["return_levels"],
             "models": models,
+            "average": _average(found),
             "trend": None if found.trend is None else found.trend._asdict(),
             "warnings": found.warnings,
         }
@@ -49,6 +50,13 @@ def _record(found: Findings) -> dict[str, Any]:
         "blocks": len(blocks),
         "blocks_dropped": [label_text(label) for label in blocks.index[~blocks["kept"]]],
     }
+
+
+def _average(found: Findings) -> dict[str, Any] | None:
+    if (average := found.main.average) is None:
+        return None
+    thresholds = average.table.reset_index().to_dict("records")
+    return {"prior": average.prior, "run": average.run, "thresholds": thresholds}
 
 
 def _described(branch: Branch) -> dict[str, Any]:

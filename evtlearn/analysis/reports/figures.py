@@ -17,7 +17,7 @@ from evtlearn.analysis.reports.curve import Curve
 from evtlearn.analysis.reports.sentences import confidence, variable
 from evtlearn.inputs.dates import as_decimal_years
 from evtlearn.plots.style import COLOURS, literal, plain_log_ticks, use_style
-from evtlearn.univariate import TailFit, ThresholdFit
+from evtlearn.univariate import TailFit, ThresholdAverage, ThresholdFit
 from evtlearn.univariate.engine.tail_model import TailModel
 
 _STRIPS = 1500
@@ -104,7 +104,10 @@ def record_figure(found: Findings) -> bytes:
                     label=label,
                 )
         for branch in found.branches.values():
-            if isinstance(branch.fit, ThresholdFit):
+            if branch.average is not None:
+                ends = branch.average.table.index[[0, -1]]
+                top.axhspan(*ends, color=COLOURS["green"], alpha=0.2, lw=0, label="thresholds")
+            elif isinstance(branch.fit, ThresholdFit):
                 top.axhline(branch.fit.threshold, color=COLOURS["green"], label="threshold")
         top.set_ylabel(_wrapped(variable(found)))
         top.locator_params("x", integer=True, steps=[1, 2, 5, 10])
@@ -125,6 +128,14 @@ def diagnostics_figure(fit: TailFit, level: float) -> bytes:
         ):
             fit.plot(kind, ax, level=level, rng=BOOTSTRAP["rng"])
             ax.set(xlabel=_wrapped(ax.get_xlabel()), ylabel=_wrapped(ax.get_ylabel()))
+    return picture.getvalue()
+
+
+def average_figure(average: ThresholdAverage, period: float, level: float) -> bytes:
+    """Draw each threshold's answer against the mixture."""
+    with _canvas((8.4, 2.9)) as (figure, picture):
+        ax = average.plot(figure.subplots(), period=period, level=level)
+        ax.set_xlabel(_wrapped(ax.get_xlabel(), 90))
     return picture.getvalue()
 
 

@@ -19,6 +19,8 @@ _READING_THE_PLOTS = (
     "In the first two plots, the points should lie along the line and mostly inside the band."
 )
 _OF_THE_TREND = "mu:Intercept is the location in the last year, and mu:decade its change a decade."
+_ONLY_A_CHECK = "This fit shows how well a GPD matches the peaks. No level is taken from it."
+_READING_THE_AVERAGE = "A drift in the points means that the answer depends on the threshold."
 _OF_RESIDUALS = " They show the values with the trend taken out, on a standard scale."
 
 
@@ -53,7 +55,9 @@ def sections(found: Findings, sign: str = "") -> list[str]:
         terms(definitions(found)),
         figure(figures.record_figure(found), "The record, each block's extreme, and its coverage"),
         bullets(attrs.get("summary", [])),
+        _main_average(found),
         *(_fit(found, branch) for branch in found.branches.values()),
+        _second_opinion(found),
         group("div", [tag("h2", "Trend"), tag("p", sentences.trend(found))], "whole"),
         *_values(found),
         group("div", [tag("h2", "To repeat this analysis"), *repeat], "whole"),
@@ -75,6 +79,8 @@ def signatures() -> str:
 def _lead_figure(found: Findings) -> str:
     curve, model = curve_of(found.main, found.settings.level), found.main.fit._model
     caption = "The points are the n values fitted, placed by rank i at the frequency i/(n + 1)."
+    if found.main.average is not None:
+        caption = caption.replace("values fitted", "peaks at one of the thresholds")
     if hidden := found.main.fit.nobs - len(curve.observed):
         caption += f" The {hidden:,} least extreme lie to the left of the plot."
     if curve.bridged:
@@ -104,10 +110,13 @@ def _fit(found: Findings, branch: Branch) -> str:
         estimates.loc["xi", "stderr"] = "fixed"
     estimates = estimates.replace("NaN", "not valid").rename(columns={"stderr": "standard error"})
     tables = [table(estimates.rename_axis("parameter").reset_index())]
+    role, notes = "Main fit" if main else "Comparison fit", found.notes(branch)
+    if branch.average is not None:
+        role, notes = "Check at one threshold", (_ONLY_A_CHECK, *fit.notes)
     parts = [
-        tag("h2", f"{'Main' if main else 'Comparison'} fit: {branch.title}"),
+        tag("h2", f"{role}: {fit._model.title}"),
         group("div", tables if main else [*tables, _levels(branch)], "side"),
-        bullets([*found.notes(branch), *[_OF_THE_TREND] * found.settings.trend]),
+        bullets([*notes, *[_OF_THE_TREND] * found.settings.trend]),
         figure(
             figures.diagnostics_figure(fit, found.settings.level),
             "Probability, quantile and density plots",
@@ -117,6 +126,43 @@ def _fit(found: Findings, branch: Branch) -> str:
     return group("section", parts, "whole")
 
 
+def _main_average(found: Findings) -> str:
+    if (average := found.main.average) is None:
+        return ""
+    ladder = average.table.reset_index()
+    texts = ladder.map("{:.3g}".format).assign(
+        threshold=ladder["threshold"].map("{:g}".format), n=ladder["n"].astype(str)
+    )
+    parts = [
+        tag("h2", f"Main fit: {found.main.title}"),
+        table(texts.rename(columns={"n": "peaks", "rate": "a year"})),
+        bullets(found.notes(found.main)),
+        _average_figure(found, found.main),
+    ]
+    return group("section", parts, "whole")
+
+
+def _second_opinion(found: Findings) -> str:
+    branch, warnings = found.second_opinion
+    if branch is None and not warnings:
+        return ""
+    parts = [tag("h2", f"Second opinion: {branch.title if branch else 'average of thresholds'}")]
+    parts += [bullets([each for each in warnings if each not in found.heard], "warnings")]
+    if branch is not None:
+        # Warnings were reworded for the report, so they are known by their opening.
+        notes = [n for n in found.notes(branch) if n[:30] not in {each[:30] for each in warnings}]
+        parts += [tag("p", sentences.second_opinion(found, branch.return_levels)), _levels(branch)]
+        parts += [bullets(notes), _average_figure(found, branch)]
+    return group("section", parts, "whole")
+
+
+def _average_figure(found: Findings, branch: Branch) -> str:
+    assert branch.average is not None
+    period = sentences.headline_period(branch.return_levels)
+    picture = figures.average_figure(branch.average, period, found.settings.level)
+    return figure(picture, "Each threshold's level against the mixture", _READING_THE_AVERAGE)
+
+
 def _values(found: Findings) -> list[str]:
     """List what the main fit used, and for the GEV what it left out."""
     units = f" ({found.units})" if found.units else ""
@@ -124,7 +170,8 @@ def _values(found: Findings) -> list[str]:
         used, what = listings.peaks_used(found), "peaks"
     else:
         used, what = listings.maxima_used(found), "minima" if found.settings.lower else "maxima"
-    parts = [tag("h2", f"The {len(used):,} {what} used{units}"), listing(used)]
+    what += " used" if found.main.average is None else " of the check at one threshold"
+    parts = [tag("h2", f"The {len(used):,} {what}{units}"), listing(used)]
     if "gev" in found.branches:
         count = int((~found.coverage["kept"]).sum())
         heading = f"{found.blocks_are.capitalize()} left out of the GEV: {count or 'none'}"

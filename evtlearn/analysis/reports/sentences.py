@@ -41,7 +41,7 @@ def heading(found: Findings) -> str:
 def answer(found: Findings) -> str:
     """Give the 100-year level, or else the rarest one."""
     levels, units = found.main.return_levels, f" {found.units}" if found.units else ""
-    period = 100 if 100 in levels.index else levels.index.max()
+    period = headline_period(levels)
     estimate, *limits = rounded(levels.loc[period])
     lower, upper = (_LACKING.get(limit, limit) for limit in limits)
     when = f" in {found.trend.year:.0f}" if found.trend and found.settings.trend else ""
@@ -109,12 +109,45 @@ def account(found: Findings, reword: Callable[[str], str] = str) -> str:
     opening = [found.title or found.station, source, *map(reword, attrs.get("summary", []))]
     paragraphs = [
         "\n".join(filter(None, [*opening, record(found)])),
-        repr(replace(found.main.fit, notes=found.notes(found.main))),
+        _main_model(found),
         f"{heading(found)}\n{levels.reset_index().to_string(index=False)}",
         trend(found),
         "\n".join(f"Warning: {reword(each)}" for each in found.warnings),
     ]
     return "\n\n".join(filter(None, paragraphs))
+
+
+def _main_model(found: Findings) -> str:
+    main, notes = found.main, found.notes(found.main)
+    if main.average is None:
+        return repr(replace(main.fit, notes=notes))
+    remarks = tuple(note for note in main.average._remarks if note in notes)
+    return repr(replace(main.average, _remarks=remarks))
+
+
+def second_opinion(found: Findings, levels: pd.DataFrame) -> str:
+    """Set the levels of the average over thresholds against the main fit's."""
+    said = (
+        "This uses no single threshold. It mixes the GPD's posteriors at many, with a weak prior "
+        "on the shape, and its T-year level is passed by a storm once in T years on average."
+    )
+    said += " It ignores the trend." * found.settings.trend
+    if (period := headline_period(levels)) not in found.main.return_levels.index:
+        return said
+    own = levels.loc[period]
+    inside = own["lower"] <= found.main.return_levels.loc[period, "estimate"] <= own["upper"]
+    estimate, lower, upper = rounded(own)
+    units = f" {found.units}" if found.units else ""
+    return (
+        f"{said} Its {period:g}-year level is {estimate}{units}, with a "
+        f"{confidence(found.settings.level)} interval from {lower} to {upper}. The main estimate "
+        f"lies {'inside' if inside else 'outside'} that interval."
+    )
+
+
+def headline_period(levels: pd.DataFrame) -> float:
+    """Return 100 years if that is in the table, or else its longest period."""
+    return 100 if 100 in levels.index else levels.index.max()
 
 
 def confidence(level: float) -> str:

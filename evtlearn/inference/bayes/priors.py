@@ -117,7 +117,9 @@ class JointPrior:
         described = {}
         for k, position in enumerate(self.model.positions):
             default = self.defaults.get(position, Prior("fixed")).text
-            described[self.model.names[k]] = _text(self.given[k]) if k in self.given else default
+            described[self.model.names[k]] = (
+                prior_text(self.given[k]) if k in self.given else default
+            )
         return described
 
     def _values(self, theta: Array) -> Array:
@@ -169,7 +171,8 @@ def _median(prior: Any) -> float | None:
     return None
 
 
-def _text(prior: Any) -> str:
+def prior_text(prior: Any) -> str:
+    """Describe a prior that the user gave."""
     if not hasattr(prior, "dist"):
         return "the user's own"
     arguments = [f"{a:.4g}" for a in prior.args] + [f"{k}={v:.4g}" for k, v in prior.kwds.items()]

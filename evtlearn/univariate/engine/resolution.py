@@ -123,6 +123,11 @@ def allow_for_rounding(model: M, resolution: float | None) -> tuple[M, list[str]
     return model, notes
 
 
+def stated_lattice(x: Array, resolution: float) -> tuple[Lattice | None, list[str]]:
+    """Check ``resolution=`` against some values, and return their lattice with any doubts."""
+    return _lattice(x, _checked(resolution, "mle"))
+
+
 def _advice(step: float, model: TailModel) -> str:
     function = {"maxima": "fit_gev", "excesses": "fit_gpd", "points": "fit_point_process"}
     method = "" if model.method == "mle" else ", method='mle'"

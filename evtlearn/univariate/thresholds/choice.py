@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data, Seed, Values, chunks
+from evtlearn._core.arrays import Array, Data, Seed, Values
 from evtlearn._core.checks import as_floats, check_choice, check_count, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn._core.progress import track
@@ -20,17 +20,15 @@ from evtlearn.inputs.observations import observations
 from evtlearn.plots.style import COLOURS, axes
 from evtlearn.series.exceedances import Exceedances, exceedances_of
 from evtlearn.series.timeline import block_weights
-from evtlearn.univariate.engine.lmoments import gpd_by_lmoments
+from evtlearn.univariate.engine.resolution import misleading_step
 from evtlearn.univariate.engine.status import LABELS
 from evtlearn.univariate.peaks.gpd import fit_gpd
-from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows
 from evtlearn.univariate.results.threshold_fit import ThresholdFit
+from evtlearn.univariate.thresholds.discrepancy import discrepancies, misleads, open_candidates
+from evtlearn.univariate.thresholds.ladder import FEWEST, extreme_candidates, with_run
 from evtlearn.univariate.thresholds.scans import as_thresholds, excesses_over, fit_excesses
 
-_PROBABILITIES = np.arange(1, 501) / 501
-_CANDIDATES = 20
-_CAUTION = "On a long record this tends to choose too low: check parameter_stability as well."
-_FEWEST_BY_DEFAULT, _FEWEST = 30, 10
+_CAUTION = "The score favours low thresholds: check parameter_stability as well."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,17 +48,25 @@ class ThresholdChoice(Tabular):
     _data: Exceedances
     _where: Array | None = None
 
+    @property
+    def run(self) -> int | str | None:
+        """What separates two storms, or None if every exceedance is an event."""
+        return self._data.run
+
     def fit(self) -> ThresholdFit:
         """Fit the GPD at the chosen threshold. Its intervals take that threshold as given.
 
         Returns
         -------
         ThresholdFit
-            What `fit_gpd` gives, with the arguments of the selection.
+            What `fit_gpd` gives, with the arguments of the selection. It allows for any rounding
+            that is coarse enough to mislead.
         """
         data, timeline = self._data, self._data.timeline
         options: dict[str, Any] = {"run": data.run, "lower": data.sign < 0, "where": self._where}
         options |= {"per_year": timeline.given_per_year, "years": timeline.given_years}
+        peaks = data.x[data.at(self.threshold).peaks(data.run)]
+        options["resolution"] = misleading_step(peaks, data.sign * self.threshold)
         return fit_gpd(data.source, self.threshold, **options)
 
     def return_level(
@@ -79,16 +85,17 @@ class ThresholdChoice(Tabular):
 
         The record is resampled `n_boot` times. Each time the threshold is chosen again among the
         same candidates, with `n_inner` resamples each, and the GPD and the rate are estimated
-        again.
+        again. No resample holds a value beyond the record's, so the percentiles of rare levels
+        are too mild, and by default they only widen the profile interval of `fit`.
 
         Parameters
         ----------
         period : float or array
             Return periods, in years.
         level : float
-            The confidence level of the percentile interval.
+            The confidence level.
         ci : {"auto", "bootstrap", None}
-            None gives the estimate alone, with no resampling.
+            ``"bootstrap"`` gives the percentiles alone, and None the estimate with no resampling.
         n_boot, n_inner : int
             The resamples of the record, and of each candidate's excesses within one of those.
         block : int or str, optional
@@ -109,7 +116,7 @@ class ThresholdChoice(Tabular):
         check_fraction("level", level)
         check_count("n_boot", n_boot, least=2)
         check_count("n_inner", n_inner)
-        table = self.fit().return_level(period, ci=None)
+        table = self.fit().return_level(period, "profile" if ci == "auto" else None, level)
         if ci is None:
             return table
         periods, data = np.atleast_1d(as_floats(period)), self._data
@@ -138,7 +145,17 @@ class ThresholdChoice(Tabular):
                     break
         draws, failed = keep_successes(draws)
         table.attrs = {"failed": failed, "thresholds": draws[:, 0].tolist()}
-        return with_limits(table, percentiles(draws[:, 1:], level))
+        resampled = with_limits(table[["estimate"]], percentiles(draws[:, 1:], level))
+        if ci == "auto":
+            table["lower"] = np.minimum(table["lower"], resampled["lower"])
+            table["upper"] = np.maximum(table["upper"], resampled["upper"])
+            return table
+        if periods.max() > years.sum() / 5:
+            warn(
+                "The record holds few values as rare as this level, so its percentile interval is "
+                "too short on the extreme side. Leave out ci='bootstrap'."
+            )
+        return resampled
 
     def plot_data(self) -> pd.DataFrame:
         """Return the numbers behind `plot`.
@@ -173,7 +190,9 @@ class ThresholdChoice(Tabular):
         return ax
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        return f"Chosen threshold: {self.threshold:g}", self.table, [_CAUTION]
+        storms = f"The events are the peaks of storms, separated by run={self.run!r}."
+        notes = [_CAUTION] if self.run is None else [storms, _CAUTION]
+        return f"Chosen threshold: {self.threshold:g}", self.table, notes
 
 
 def select_threshold(
@@ -197,21 +216,24 @@ def select_threshold(
     .. math:: \frac1m \sum_{j=1}^m |\hat{Q}(p_j) - Q(p_j)|, \qquad p_j = j/(m + 1),\ m = 500.
 
     Misfit raises it at low thresholds, and noise at high ones. The score weighs the whole range of
-    the excesses, so on a long record it tends to choose too low. For long return
-    periods, give candidates from the range that `parameter_stability` allows.
+    the excesses, so a free choice on a long record goes too low for long return periods. By
+    default it is therefore made among extreme thresholds, for the peaks of storms.
 
     Parameters
     ----------
     x : Series or array
         The whole record, unless `years` is given.
     candidates : array, optional
-        By default 20, from the 5% quantile up to where 30 values remain, each leaving the same
-        fraction of the excesses of the one before. With `run` they start at the 75% quantile,
-        since below it clusters merge. One with no fit, or with under 10 excesses, is passed over.
+        By default up to ten that leave about one to five storms a year, or more in a short
+        record. Where years are unknown there are 20, from the 5% quantile (75% with `run`) up to
+        where 30 values remain. One with no fit, or with under 10 excesses, is passed over.
     n_boot : int
         Resamples for each candidate.
-    per_year, run, lower : optional
+    per_year, lower : optional
         As for `fit_gpd`.
+    run : int or str, optional
+        What separates two storms; 0 keeps every exceedance. By default it is set as in
+        `average_thresholds`, unless you give `candidates` or years are unknown: then it is 0.
     rng : int or Generator
         The default seed makes the choice repeatable.
     progress : bool
@@ -226,6 +248,7 @@ def select_threshold(
 
     See Also
     --------
+    average_thresholds : Do without a choice.
     parameter_stability : Check the choice by eye.
     fit_gpd : Fit above a threshold of your own.
 
@@ -236,16 +259,22 @@ def select_threshold(
     Examples
     --------
     >>> import evtlearn as evt
-    >>> choice = evt.select_threshold(evt.datasets.load("danish"), [1.5, 3, 5, 10, 20])
-    >>> bool(choice.table["discrepancy"].idxmin() == choice.threshold)
-    True
+    >>> choice = evt.select_threshold(evt.datasets.load("rain"))
+    >>> choice.run, bool(1 < choice.fit().rate < 5.5)
+    ('3D', True)
     """
     check_count("n_boot", n_boot, least=2)
     source, generator = observations(x), np.random.default_rng(rng)
-    data = exceedances_of(
-        source, 0.0, lower, per_year, source.years_of_peaks(per_year, years), where, run
+    years = source.years_of_peaks(per_year, years)
+    data = exceedances_of(source, 0.0, lower, per_year, years, where)
+    extreme = (
+        candidates is None
+        and data.timeline.years is not None
+        and source.kind(per_year, years) != "maxima"
     )
-    index = as_thresholds(_default_candidates(data) if candidates is None else candidates)
+    data = with_run(data, 0 if run is None and not extreme else run)
+    default = extreme_candidates if extreme else open_candidates
+    index = as_thresholds(default(data) if candidates is None else candidates)
     source.check_threshold(index.min(), lower)
     rows = []
     for threshold in track(list(index), "thresholds", progress):
@@ -258,50 +287,19 @@ def select_threshold(
     scored = table["discrepancy"].dropna()
     if scored.empty:
         raise FitError(
-            f"No candidate threshold leaves at least {_FEWEST} excesses that a GPD can be fitted "
+            f"No candidate threshold leaves at least {FEWEST} excesses that a GPD can be fitted "
             "to. Try less extreme candidates, or check the data for a cap or heavy rounding."
         )
     chosen = float(scored.idxmin())
     if len(scored) > 2 and chosen == scored.index[0 if lower else -1]:
         warn("The most extreme candidate scored best, so a GPD may not hold above any of them.")
-    if candidates is None and len(scored) > 2 and chosen == scored.index[-1 if lower else 0]:
+    least = candidates is None and len(scored) > 2 and chosen == scored.index[-1 if lower else 0]
+    if not extreme and (reason := misleads(data, chosen, least)):
+        dated = data.timeline.years is not None
         warn(
-            "The least extreme candidate scored best, so the bulk of the data will decide the "
-            "tail. Check parameter_stability before trusting long return levels."
+            f"The chosen threshold, {chosen:g}, {reason}, so the bulk of the data will decide the "
+            f"tail. Give more extreme candidates, or {'none' if dated else 'per_year= and none'}, "
+            "before trusting rare levels."
         )
     flags = None if where is None else one_for_each(where, source.labels, "where=", source.observed)
     return ThresholdChoice(chosen, table, data, flags)
-
-
-def discrepancies(excess: Array, n_boot: int, rng: np.random.Generator) -> Array:
-    """Return the average gap in the quantile plot for each of some resamples."""
-    n = excess.size
-    if n < _FEWEST:
-        return np.full(2, np.nan)
-    position = _PROBABILITIES * (n - 1)
-    below = position.astype(int)
-    gaps = []
-    for part in chunks(n_boot, n, 500_000):
-        samples = np.sort(rng.choice(excess, (part.stop - part.start, n)), axis=1)
-        _, sigma, xi = fit_gpd_rows(samples, "mle", None)[0].T
-        if (failed := np.isnan(xi)).any():
-            # Dropping these would flatter the candidates that are hardest to fit.
-            sigma[failed], xi[failed] = gpd_by_lmoments(samples[failed])
-        low, high = samples[:, below], samples[:, below + 1]
-        fitted = sigma[:, None] * expand(-np.log1p(-_PROBABILITIES), xi[:, None])
-        gaps.append(np.abs(fitted - low - (position - below) * (high - low)).mean(axis=1))
-    return np.concatenate(gaps)
-
-
-def _default_candidates(data: Exceedances) -> Array:
-    ordered = np.sort(data.eligible_values)
-    lowest = np.quantile(ordered, 0.05 if data.run is None else 0.75, method="lower")
-    lowest = max(lowest, data.source.lowest_threshold) if data.sign > 0 else lowest
-    most = int((ordered > lowest).sum())
-    if most <= _FEWEST_BY_DEFAULT:
-        raise FitError(
-            f"Too few values to choose a threshold: {most} lie beyond the first candidate, and "
-            f"more than {_FEWEST_BY_DEFAULT} are needed. Choose one yourself, or fit maxima."
-        )
-    counts = np.geomspace(most, _FEWEST_BY_DEFAULT, _CANDIDATES).round().astype(int)
-    return data.sign * np.maximum(ordered[-counts - 1], lowest)
