@@ -35,6 +35,7 @@ FITS = {
     "max-stable": lambda: evt.fit_max_stable(evt.Smith(2).sample(PLACES, 100, 1), PLACES, "smith"),
 }
 OTHERS = {
+    "average": lambda: evt.average_thresholds(RECORD[:, 0], per_year=100),
     "choice": lambda: evt.select_threshold(RECORD[:, 0], [5, 6], per_year=100, n_boot=5),
     "flood models": lambda: evt.fit_flood_models(pd.Series(MAXIMA, range(1941, 2021)), 1990, rng=1),
     "hierarchical": lambda: evt.fit_hierarchical(RECORD, PLACES, 6, per_year=100, **QUIET),

@@ -172,4 +172,4 @@ def test_a_report_replaces_nothing_unasked(analysis, tmp_path):
     assert path.read_text() == "mine"
     analysis.write_report(path, overwrite=True)
     page = Page(path.read_text(encoding="utf-8"))
-    assert len(page.addresses) == 4 and "GEV fit to 48" in page.text and "GPD fit to" in page.text
+    assert len(page.addresses) == 5 and "GEV fit to 48" in page.text and "GPD fit to" in page.text

@@ -281,6 +281,11 @@ CALLS = {
         lambda g: evt.quantile_threshold(g("a"), 0.9, "~ t", g.trend, {"t": [0, 1]}),
     ),
     "running_total": ("days", lambda g: evt.running_total(g("a"), "3D")),
+    "average_thresholds": ("days", lambda g: evt.average_thresholds(g("a")).return_level(50)),
+    "select_threshold by default": (
+        "days",
+        lambda g: evt.select_threshold(g("a"), n_boot=2).table["n"],
+    ),
     "select_threshold": (
         "days",
         lambda g: level(evt.select_threshold(g("a"), [30, 33], n_boot=2, run=2).fit()),

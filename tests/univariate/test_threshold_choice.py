@@ -1,10 +1,13 @@
+import warnings
+
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
 import evtlearn as evt
-from evtlearn.univariate.thresholds.choice import discrepancies
+from evtlearn.univariate.thresholds.discrepancy import discrepancies
 
 RAIN = evt.datasets.load("rain")
 
@@ -59,15 +62,38 @@ def test_the_choice_is_repeatable_mirrors_and_skips_bad_candidates():
 
 def test_the_bootstrap_carries_the_choice():
     x = spliced(2)
-    one = evt.select_threshold(x, [1.0], per_year=100)
-    table = one.return_level(10, n_boot=300, n_inner=1, rng=1)
-    assert_allclose(table, one.fit().return_level(10, "nonparametric", rng=1), rtol=0.04)
-    several = evt.select_threshold(x, [0.9, 1.0, 1.2, 1.6], per_year=100)
-    table = several.return_level(10, n_boot=40, n_inner=10, rng=1)
+    one = evt.select_threshold(x, [1.0], per_year=12)
+    with pytest.warns(evt.EVTWarning, match="too short on the extreme side"):
+        table = one.return_level(80, ci="bootstrap", n_boot=300, n_inner=1, rng=1)
+    with warnings.catch_warnings(action="ignore", category=evt.EVTWarning):
+        assert_allclose(table, one.fit().return_level(80, "nonparametric", rng=1), rtol=0.04)
+    several = evt.select_threshold(x, [0.9, 1.0, 1.2, 1.6], per_year=12)
+    table = several.return_level(80, n_boot=40, n_inner=10, rng=1)
     assert len(set(table.attrs["thresholds"])) > 1
-    assert table.iloc[0]["lower"] < evt.GPD(0.5, 0.1, 1).isf(1.2e-3) < table.iloc[0]["upper"]
+    (_, lower, upper), given = table.iloc[0], several.fit().return_level(80).iloc[0]
+    assert lower <= given["lower"] < evt.GPD(0.5, 0.1, 1).isf(1 / 800) < given["upper"] <= upper
 
 
-def test_choosing_every_wet_day_gets_a_warning(real_data):
-    with pytest.warns(evt.EVTWarning, match="bulk of the data"):
-        evt.select_threshold(real_data("fort_collins"))
+def test_by_default_the_choice_is_among_extreme_storms():
+    choice = evt.select_threshold(RAIN, n_boot=10)
+    assert choice.table["n"].between(48, 5.5 * 48).all()
+    assert choice.fit().nobs == len(evt.decluster(RAIN, choice.threshold, "3D"))
+    plain = evt.select_threshold(RAIN.to_numpy(), n_boot=10, per_year=365.25)
+    assert plain.table.equals(choice.table)
+    every = evt.select_threshold(RAIN, n_boot=10, run=0)
+    assert every.table["n"].tolist() == [(RAIN > u).sum() for u in every.table.index]
+
+
+def test_the_fit_of_a_choice_allows_for_rounding():
+    x = pd.Series(evt.GPD(2, 0).sample(11_000, 1).round(), pd.date_range("1971", periods=11_000))
+    choice = evt.select_threshold(x, n_boot=10)
+    assert choice.fit().threshold == choice.threshold + 0.5
+
+
+def test_a_choice_in_the_bulk_gets_a_warning(real_data):
+    with pytest.warns(evt.EVTWarning, match="least extreme candidate.*bulk of the data"):
+        evt.select_threshold(real_data("fort_collins").to_numpy(), n_boot=20)
+    with pytest.warns(evt.EVTWarning, match="events a year"):
+        evt.select_threshold(RAIN, [5, 30], n_boot=20)
+    with pytest.warns(evt.EVTWarning, match="most extreme values contradict"):
+        evt.select_threshold(np.random.default_rng(1).standard_t(4, 10_000), [0, 3], n_boot=20)

@@ -94,7 +94,7 @@ def average_thresholds(
     >>> average.return_level(10).round()
             estimate  lower  upper
     period
-    10          65.0   58.0   78.0
+    10          66.0   59.0   78.0
     """
     source, generator, belief = observations(x), np.random.default_rng(rng), shape_prior(prior)
     years = source.years_of_peaks(per_year, years)

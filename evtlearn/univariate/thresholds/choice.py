@@ -229,11 +229,13 @@ def select_threshold(
         where 30 values remain. One with no fit, or with under 10 excesses, is passed over.
     n_boot : int
         Resamples for each candidate.
-    per_year, lower : optional
+    per_year : float, optional
         As for `fit_gpd`.
     run : int or str, optional
         What separates two storms; 0 keeps every exceedance. By default it is set as in
         `average_thresholds`, unless you give `candidates` or years are unknown: then it is 0.
+    lower : bool
+        Look at the lower tail.
     rng : int or Generator
         The default seed makes the choice repeatable.
     progress : bool
