@@ -72,6 +72,7 @@ def _of_levels(found: Findings) -> Iterator[str]:
         yield "An interval has no finite end: the record cannot bound that level."
     if trend and trend.pvalue < 0.05 and not settings.trend:
         method = "" if settings.method == "mle" else " and method='mle'"
+        method += " and threshold='auto'" * (main.average is not None)
         yield (
             f"The extremes show a trend (p = {trend.pvalue:.2g}), and these levels ignore it. "
             f"Compare with trend=True{method}."
