@@ -43,7 +43,7 @@ def compare(kind, records, rng):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", evt.EVTWarning)
-    records, seed = (int(each) for each in [*sys.argv[1:], *[150, 2027][len(sys.argv) - 1 :]])
+    records, seed = (int(each) for each in [*sys.argv[1:], *[100, 2027][len(sys.argv) - 1 :]])
     rng = np.random.default_rng(seed)
     table = pd.DataFrame({name: compare(kind, records, rng) for name, kind in KINDS.items()}).T
     groups = {"geometric mean": list(KINDS), "the same, held out": list(HELD_OUT)}

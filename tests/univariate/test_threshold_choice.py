@@ -81,7 +81,7 @@ def test_by_default_the_choice_is_among_extreme_storms():
     plain = evt.select_threshold(RAIN.to_numpy(), n_boot=10, per_year=365.25)
     assert plain.table.equals(choice.table)
     every = evt.select_threshold(RAIN, n_boot=10, run=0)
-    assert every.table["n"].tolist() == [(RAIN > u).sum() for u in every.table.index]
+    assert every.table["n"].tolist() == [RAIN.gt(u).sum() for u in every.table.index]
 
 
 def test_the_fit_of_a_choice_allows_for_rounding():

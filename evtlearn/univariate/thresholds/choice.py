@@ -128,6 +128,7 @@ class ThresholdChoice(Tabular):
         candidates = self.table.index.to_numpy()
         peaks = [data.at(threshold).peaks(data.run) for threshold in candidates]
         years = data.at(self.threshold).years
+        assert years is not None
         draws = np.full((n_boot, 1 + periods.size), np.nan)
         for k in track(range(n_boot), "bootstrap", progress):
             weights = block_weights(groups, 1, generator)[0, groups].astype(int)
@@ -297,10 +298,10 @@ def select_threshold(
         warn("The most extreme candidate scored best, so a GPD may not hold above any of them.")
     least = candidates is None and len(scored) > 2 and chosen == scored.index[-1 if lower else 0]
     if not extreme and (reason := misleads(data, chosen, least)):
-        dated = data.timeline.years is not None
+        known = data.timeline.years is not None
         warn(
             f"The chosen threshold, {chosen:g}, {reason}, so the bulk of the data will decide the "
-            f"tail. Give more extreme candidates, or {'none' if dated else 'per_year= and none'}, "
+            f"tail. Give more extreme candidates, or {'none' if known else 'per_year= and none'}, "
             "before trusting rare levels."
         )
     flags = None if where is None else one_for_each(where, source.labels, "where=", source.observed)
