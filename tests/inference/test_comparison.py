@@ -12,7 +12,8 @@ def test_albany_against_evd():
     gumbel = stats.gumbel_r(*stats.gumbel_r.fit(WIND["Albany"])).logpdf(WIND["Albany"]).sum()
     statistic = 2 * (-124.29681 - gumbel)
     assert table.loc[1, "statistic"] == pytest.approx(statistic, abs=1e-4)
-    assert table.loc[1, "pvalue"] == pytest.approx(stats.chi2(1).sf(statistic), abs=1e-4)
+    # Bartlett's b for a shape is about 3, and there are 40 maxima.
+    assert 2 < 40 * (statistic / stats.chi2(1).isf(table.loc[1, "pvalue"]) - 1) < 4
     assert table.loc[1, "aic"] == pytest.approx(2 * 124.29681 + 6, abs=1e-4)
     assert table.loc[0, "bic"] == pytest.approx(-2 * gumbel + 2 * np.log(40))
 

@@ -9,6 +9,7 @@ import xarray as xr
 import evtlearn as evt
 
 YEARS = pd.date_range("1961-01-01", periods=50, freq="YS")
+TOO_SHORT = pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 
 
 def maxima(shape=(3, 4), seed=1):
@@ -23,7 +24,7 @@ def refuse(*args, **options):
     raise AssertionError("The work was not lazy.")
 
 
-@pytest.mark.parametrize("ci", ["profile", "delta"])
+@pytest.mark.parametrize("ci", ["profile", pytest.param("delta", marks=TOO_SHORT)])
 @pytest.mark.parametrize(
     "options",
     [

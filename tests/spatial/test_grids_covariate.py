@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 import evtlearn as evt
 
 NAMES = ["mu", "mu_slope", "sigma", "xi"]
+TOO_SHORT = pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 
 
 def climate(years=50, cells=3, xi=0.1):
@@ -37,7 +38,7 @@ def refuse(*args, **options):
     ("options", "at"),
     [({}, None), ({"lower": True}, None), ({"xi": 0}, None), ({}, 285.0), ({}, 0.0)],
 )
-@pytest.mark.parametrize("ci", ["profile", "delta"])
+@pytest.mark.parametrize("ci", ["profile", pytest.param("delta", marks=TOO_SHORT)])
 @pytest.mark.filterwarnings("ignore:A level is negative")
 def test_each_cell_is_its_own_single_fit(options, at, ci):
     grid, warmth = climate()
@@ -77,6 +78,7 @@ def test_short_bounded_records_end_as_single_fits_do():
     [({"cell": 2}, None), (None, {"time": 9}), ({"time": 7, "member": 1}, {"cell": 1})],
 )
 @pytest.mark.parametrize("less", [{}, {"cell": 0}, {"cell": 0, "member": 0}])
+@TOO_SHORT
 def test_lazy_inputs_of_any_shape_and_order(grid_chunks, chunks, less):
     grid, warmth = climate()
     warmth = warmth.isel(less)

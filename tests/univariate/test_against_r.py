@@ -27,6 +27,7 @@ def limits(table):
     return table[["lower", "upper"]].to_numpy()
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_gev_delta_intervals():
     fit = evt.fit_gev(PIRIE)
     # extRemes: ci(fevd(x), return.period=100) and ci(fevd(x), type="parameter")
@@ -48,9 +49,9 @@ def test_gev_profile_intervals():
 
 
 def test_likelihood_ratio_test():
-    # extRemes: lr.test(fevd(x, type="Gumbel"), fevd(x))
+    # extRemes: lr.test(fevd(x, type="Gumbel"), fevd(x)), whose p-value has no Bartlett correction
     row = evt.compare([evt.fit_gev(PIRIE, xi=0), evt.fit_gev(PIRIE)]).iloc[1]
-    assert_allclose([row["statistic"], row["pvalue"]], [0.2427532, 0.622225], atol=1e-6)
+    assert_allclose(row["statistic"], 0.2427532, atol=1e-6)
 
 
 @pytest.mark.parametrize("fit", [evt.fit_gpd, evt.fit_point_process])
@@ -66,6 +67,7 @@ def test_threshold_intervals_carry_the_rate(fit):
     assert_allclose(limits(fit.return_level([2, 100])), expected, rtol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_the_point_process_as_an_annual_maximum():
     # extRemes: ci(fevd(x, threshold=30, type="PP"), return.period=T), which stops 3e-6 short in
     # the shape. Its level is passed in a year with probability 1/T.
@@ -80,6 +82,7 @@ def test_gpd_shape_profile():
     assert_allclose(limits(evt.fit_gpd(RAIN, 30).confint())[1], [0.013566, 0.415439], atol=2e-5)
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_gev_with_covariates_in_location_and_scale():
     # extRemes, tight: fevd(sea_level, data, location.fun=~t + soi, scale.fun=~t, use.phi=TRUE)
     fit = evt.fit_gev("sea_level", data=FREMANTLE, mu="~ t + soi", sigma="~ t")

@@ -74,6 +74,7 @@ def test_samples_that_troubled_other_fitters(shift, factor):
         assert (level - shift) / factor == pytest.approx(sample["rl100"], rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_fort_collins_flood(fort_collins):
     fit = evt.fit_gev(fort_collins)
     assert fit.return_period(6.18) == pytest.approx(121.07, abs=0.005)
@@ -143,6 +144,7 @@ def test_any_parameter_can_be_fixed(fixed):
 
 
 @given(st.integers(0, 10**6), st.floats(-1e6, 1e6), st.floats(1e-3, 1e6))
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_units_order_and_direction_change_nothing_else(seed, shift, factor):
     x = evt.GEV(0, 1, 0.1).sample(80, rng=seed)
     level = evt.fit_gev(x).return_level(50, ci="delta")

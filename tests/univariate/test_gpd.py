@@ -53,6 +53,7 @@ def test_pooled_front_range_against_scipy(real_data):
     assert_allclose([*fit.params, -2 * fit.loglik], [36.98, 0.1187, 72_820.3], rtol=4e-4)
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_the_point_process_is_the_gpd_in_other_parameters():
     process, gpd = (fit(RAIN, 30, per_year=365) for fit in (evt.fit_point_process, evt.fit_gpd))
     assert_allclose(process.params, [39.551, 9.202, 0.1845], atol=6e-4)

@@ -30,6 +30,7 @@ def slow_profile(x, level, period):
     return -optimize.minimize(lambda p: nll(p)[0], start, method="Nelder-Mead", tol=1e-8).fun
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_hartford_reference_intervals():
     fit = evt.fit_gev(HARTFORD)
     assert_allclose(
@@ -74,6 +75,7 @@ def test_period_limits_are_the_inverse_of_level_limits(value):
     assert_allclose([chance["lower"], chance["upper"]], [1 / longest, 1 / shortest])
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_limits_that_do_not_exist_are_infinite():
     fit = evt.fit_gev(evt.datasets.load("port_pirie"))
     end = fit.return_level(np.inf).iloc[0]
@@ -125,6 +127,7 @@ def test_a_bootstrap_reports_its_failures():
     assert result.failed > 3 and len(result.params) == 300 - result.failed
 
 
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_intervals_that_would_mislead_are_withheld():
     with pytest.raises(evt.FitError, match="ci='bootstrap'"):
         evt.fit_gev(HARTFORD, method="pwm").return_level(100, ci="profile")
