@@ -122,7 +122,7 @@ EXERCISES = [
         """,
         discussion="""
             The free shape gains less than the one unit of log-likelihood that AIC charges for it,
-            and the likelihood-ratio test has p = 0.33. That says the data cannot rule out a Gumbel
+            and the likelihood-ratio test has p = 0.35. That says the data cannot rule out a Gumbel
             tail. It does not say that they rule out a heavier one, so for design it is safer to
             keep the shape free and let the interval show the doubt.
         """,

@@ -216,22 +216,28 @@ EXERCISES = [
                     lambda: evt.fit_gev(course_data("port_pirie")).distribution().isf(0.01)
                 ),
             },
+            atol=0.02,  # with rtol, enough to accept the calibrated bound too
         ),
         hint="Which two-sided interval leaves 5% above its upper end? Set `level=` to match.",
         solution="""
+            import warnings
+
             sea = evt.fit_gev(evt.datasets.load("port_pirie"))
             sea.plot()
-            for ci in ["delta", "profile", "parametric", "nonparametric"]:
-                upper = sea.return_level(100, ci=ci, level=0.90, rng=1).loc[100, "upper"]
-                print(f"{ci:14} {upper:.2f} m")
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*too short on its extreme side")  # as we know
+                for ci in ["delta", "profile", "parametric", "nonparametric", "calibrated"]:
+                    upper = sea.return_level(100, ci=ci, level=0.90, rng=1).loc[100, "upper"]
+                    print(f"{ci:14} {upper:.2f} m")
             wall_height = sea.return_level(100, ci="profile", level=0.90).loc[100, "upper"]
         """,
         discussion="""
             A one-sided 95% bound is the top of a two-sided 90% interval. The diagnostics show no
-            fault, and the profile bound is the highest of the four. For the council: *The sea level
-            with a 1% chance each year is about 4.7 m, and we are 95% confident that it is below
-            5.1 m. This assumes that the sea behaves as it did from 1923 to 1987, so allowances for
-            its rise and for waves must be added.*
+            fault, and the profile bound is the highest of the four. Calibrating it adds 4 cm, and
+            either answer is right. For the council: *The sea level with a 1% chance each year is
+            about 4.7 m, and we are 95% confident that it is below 5.16 m. This assumes that the
+            sea behaves as it did from 1923 to 1987, so allowances for its rise and for waves must
+            be added.*
         """,
     ),
 ]

@@ -1,5 +1,6 @@
 """Widgets of chapter 05: uncertainty."""
 
+import warnings
 from functools import cache
 from typing import Any
 
@@ -81,7 +82,10 @@ def longer_record(fig: Any, years: int, record: int) -> None:
     ax = fig.subplots()
     ax.axvline(truth.isf(0.01), color="black", linestyle="--", linewidth=1, label="true level")
     for row, (ci, colour) in enumerate((("delta", "C1"), ("profile", "C0"))):
-        estimate, lower, upper = fit.return_level(100, ci=ci).iloc[0]
+        with warnings.catch_warnings():
+            # The fault that this warning describes is what the figure is there to show.
+            warnings.filterwarnings("ignore", ".*too short on its extreme side", evt.EVTWarning)
+            estimate, lower, upper = fit.return_level(100, ci=ci).iloc[0]
         ax.plot(
             [lower, min(upper, 100)], [row, row], color=colour, linewidth=4, solid_capstyle="butt"
         )
