@@ -101,8 +101,7 @@ class Estimate(Result[M], Tabular):
         DataFrame
             By parameter: ``estimate``, ``stderr``, ``lower`` and ``upper``.
         """
-        if self.method == "mle" and self.regular:
-            self._doubt("delta", self._model.parameters())
+        self._doubt("delta", self._model.parameters())
         return self._summary(level)
 
     def _summary(self, level: float = 0.95) -> pd.DataFrame:
@@ -240,6 +239,8 @@ class Estimate(Result[M], Tabular):
         return profile_limits if ci == "profile" else None
 
     def _doubt(self, ci: str | None, derived: DerivedParameters) -> None:
+        if ci == "delta" and not (self.regular and self.method == "mle"):
+            return  # There are no limits.
         if ci is not None and (doubt := self._model.interval_doubt(ci, derived, self._theta)):
             warn(doubt)
 

@@ -127,7 +127,6 @@ def test_a_bootstrap_reports_its_failures():
     assert result.failed > 3 and len(result.params) == 300 - result.failed
 
 
-@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_intervals_that_would_mislead_are_withheld():
     with pytest.raises(evt.FitError, match="ci='bootstrap'"):
         evt.fit_gev(HARTFORD, method="pwm").return_level(100, ci="profile")
