@@ -247,6 +247,8 @@ def fit_margin(
     if kind == "ranks":
         return empirical_margin(values)
     check_fraction("quantile", quantile)
+    # Only the estimate is kept, so the order of the values, and any storms, do not matter.
+    values = np.sort(values)
     tail = fit_gpd(values, np.quantile(values, quantile) if threshold is None else threshold)
     distribution = tail.distribution()
     assert isinstance(distribution, GPD)

@@ -1,6 +1,7 @@
 """Apply a statistic of ranks to a pair of variables, and bootstrap it."""
 
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from evtlearn.multivariate.margins.ranks import (
     ties_straddle,
 )
 from evtlearn.multivariate.measures.result import Measure
+from evtlearn.series.storms import plainly_clustered
 
 
 def paired_sample(
@@ -32,7 +34,19 @@ def paired_sample(
                 "a table by name, as in chi(frame, u=0.9); or select one column for x."
             ) from None
         raise
-    return ranked_sample(table * tail_signs(table, lower), block)
+    sample = ranked_sample(table * tail_signs(table, lower), block)
+    timeline = sample.timeline
+    if block is None and timeline.record is None and rows_cluster(sample):
+        return replace(sample, groups=timeline.groups(timeline.default_block()))
+    return sample
+
+
+def rows_cluster(sample: RankedSample) -> bool:
+    """Say whether the rows in which both variables are large plainly come in storms."""
+    smaller = np.minimum(*sample.uniform())
+    return smaller.size >= 64 and plainly_clustered(
+        smaller > np.quantile(smaller, 0.9), sample.timeline
+    )
 
 
 def estimate_measure(

@@ -1,21 +1,23 @@
 """The coefficient of tail dependence η (Ledford and Tawn 1996)."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import lambertw, ndtr
 
-from evtlearn._core.arrays import Data, Seed, Values
+from evtlearn._core.arrays import Array, Data, Seed, Values
 from evtlearn._core.checks import check_choice
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inference.comparison import HypothesisTest
 from evtlearn.inference.intervals.limits import normal_roots
-from evtlearn.multivariate.measures import statistics
-from evtlearn.multivariate.measures.estimate import estimate_measure, paired_sample
+from evtlearn.multivariate.measures import slow_dependence, statistics
+from evtlearn.multivariate.measures.estimate import estimate_measure, paired_sample, rows_cluster
 from evtlearn.multivariate.measures.result import Measure
+from evtlearn.univariate.thresholds.scans import fit_excesses
+
+_NOT_THE_LIMIT = "The interval is for η as it appears above u. The limit is often higher."
 
 
 def eta(
@@ -38,6 +40,10 @@ def eta(
     .. math:: P(T > t) \approx K t^{-1/\eta}.
 
     The unit Fréchet scale has the same limit, but gives higher estimates at ordinary levels.
+
+    The interval is for η as it appears above u. While K is still changing that is not the limit:
+    logistic pairs with χ = 0.3 have η = 1, and show 0.9 at u = 0.95. So there is a warning if the
+    interval at the highest u leaves out 1 and `eta_test` does not rule it out.
 
     Parameters
     ----------
@@ -62,7 +68,7 @@ def eta(
 
     See Also
     --------
-    eta_test : Tests η = 1.
+    eta_test : Tests η = 1, allowing for the bias of the estimate.
     chi : The strength of dependence when η = 1.
 
     References
@@ -76,23 +82,17 @@ def eta(
     >>> round(evt.eta(sea["wave"], sea["surge"]).estimate, 3)
     0.888
     """
-    check_choice("method", method, ("hill", "likelihood", "gpd"))
-    if method == "likelihood":
-        if block is not None:
-            raise DataError(
-                "The likelihood takes rows as independent: use method='hill' with block=."
-            )
-        n_boot = 0
-    statistic = statistics.gpd_shape if method == "gpd" else statistics.hill
-    sample = paired_sample(x, y, lower, block)
-    result = estimate_measure("η", statistic, sample, u, level, n_boot, rng, progress)
-    table, weights = result.table, np.ones(len(sample.values))
-    tails = statistics.minimum_tails(sample.uniform(), weights, table.index.to_numpy())
-    table["count"] = [tail.size for tail in tails]
-    if method == "likelihood":
-        _profile_eta(table, level)
-        return replace(result, notes=(*result.notes, "Profile intervals, for independent rows."))
-    return result
+    result, ranks = _estimate(x, y, u, method, lower, level, n_boot, block, rng, progress)
+    limits = result.table["upper"].dropna()
+    if limits.empty:
+        return result
+    highest = result.table.iloc[np.argmax(np.where(result.table["upper"].notna(), u, 0))]
+    if highest["upper"] < 1 and ndtr(-_shortfall(ranks, highest, method)) > 1 - level:
+        warn(
+            f"The interval at u={highest.name:g} leaves out η = 1, but asymptotically dependent "
+            "pairs often give an estimate as low as this. Judge that by eta_test, or raise u."
+        )
+    return replace(result, notes=(*result.notes, _NOT_THE_LIMIT))
 
 
 def eta_test(
@@ -108,17 +108,21 @@ def eta_test(
     rng: Seed = 0,
     progress: bool = True,
 ) -> HypothesisTest:
-    r"""Test asymptotic dependence, η = 1, against η < 1.
+    r"""Test for asymptotic dependence with χ ≥ 0.1, no slower to settle than a logistic or t₄ pair.
 
-    From the k values behind Hill's estimate, the censored likelihood ratio is
+    No test can tell every pair with η = 1 from those with η < 1, since χ may be tiny, or reached
+    only far beyond the data. So the hypothesis is narrower. It holds for logistic pairs, and for
+    Student's t with up to four degrees of freedom, if χ ≥ 0.1. Even they give estimates below 1.
+    Each of the two families has a member with as many joint exceedances as the data. With η₀ the
+    estimate to be expected of it, and s its standard error, the smaller of the two values of
 
-    .. math:: D = 2k (\hat\eta - 1 - \log \hat\eta),
+    .. math:: z = (\eta_0 - \hat\eta)/s
 
-    and 0 if the estimate passes 1. It is divided by the factor, if over 1, by which the bootstrap
-    finds the variance to exceed η²/k, and compared with ½χ²₁. Weak asymptotic dependence looks like
-    η < 1 at any level that data reach, so a rejection speaks of this level only: on 2,894
-    logistic pairs with χ = 0.3, the 5% test rejects about a third of the time.
-    `eta` gives the reference.
+    is compared with the upper tail of the normal. The bootstrap's standard error replaces s if it
+    is larger, as when the rows come in storms.
+
+    A small p-value says that dependence fades faster than that, over the levels seen. It does not
+    prove that η < 1: t pairs with eight degrees of freedom are often rejected in long records.
 
     Parameters
     ----------
@@ -127,7 +131,7 @@ def eta_test(
     u : float
         The probability level.
     method : {"hill", "likelihood", "gpd"}
-        The estimate of η, as for `eta`.
+        The estimate of η, as for `eta`. With ``"gpd"`` the test has much less power.
     lower : list of columns, or bool
         The variables whose extremes are low, or True for both.
     level, n_boot, block, rng, progress : optional
@@ -136,11 +140,15 @@ def eta_test(
     Returns
     -------
     HypothesisTest
-        The statistic and its p-value.
+        The statistic z and its p-value.
 
     See Also
     --------
     eta : The estimate, with an interval.
+
+    References
+    ----------
+    Draisma, Drees, Ferreira and de Haan (2004), *Bernoulli* 10, 251–280.
 
     Examples
     --------
@@ -150,13 +158,81 @@ def eta_test(
     """
     if np.ndim(u):
         raise DataError("The test is at one level: give a single u.")
-    resampled_eta = partial(eta, n_boot=n_boot, block=block, rng=rng, progress=progress)
-    row = resampled_eta(x, y, u, method, lower=lower, level=level).table.iloc[0]
-    estimate, count = min(row["estimate"], 1.0), row["count"]
-    inflation = np.fmax(1.0, count * (row["stderr"] / row["estimate"]) ** 2)
-    statistic = float(2 * count * (estimate - 1 - np.log(estimate)) / inflation)
-    pvalue = float(ndtr(-np.sqrt(statistic))) if statistic > 0 else 1.0
-    return HypothesisTest(f"Test of η = 1 at u = {u:g}", statistic, pvalue)
+    result, ranks = _estimate(x, y, u, method, lower, level, n_boot, block, rng, progress)
+    z = _shortfall(ranks, result.table.iloc[0], method)
+    if np.isnan(z):
+        raise DataError("Too few rows exceed this level for a GPD: lower u, or use method='hill'.")
+    title = (
+        f"Test of η = 1 with χ ≥ {slow_dependence.LEAST_CHI}, no slower to settle than a logistic "
+        f"or t4 pair, at u = {u:g}"
+    )
+    return HypothesisTest(title, z, float(ndtr(-z)))
+
+
+def _estimate(
+    x: Data,
+    y: Data | None,
+    u: Values,
+    method: str,
+    lower: bool | Iterable[Hashable],
+    level: float,
+    n_boot: int,
+    block: int | str | None,
+    rng: Seed,
+    progress: bool,
+) -> tuple[Measure, Array]:
+    """Return the estimates of η, and the ranks behind them."""
+    check_choice("method", method, ("hill", "likelihood", "gpd"))
+    if method == "likelihood":
+        if block is not None:
+            raise DataError(
+                "The likelihood takes rows as independent: use method='hill' with block=."
+            )
+        n_boot = 0
+    statistic = statistics.gpd_shape if method == "gpd" else statistics.hill
+    sample = paired_sample(x, y, lower, block)
+    result = estimate_measure("η", statistic, sample, u, level, n_boot, rng, progress)
+    table, ranks = result.table, sample.uniform()
+    tails = statistics.minimum_tails(ranks, np.ones(ranks.shape[1]), table.index.to_numpy())
+    table["count"] = [tail.size for tail in tails]
+    if method == "gpd" and any(np.unique(tail).size < tail.size / 4 for tail in tails):
+        warn("The large values are so often tied that a GPD misreads them. Use method='hill'.")
+    if method == "likelihood":
+        _profile_eta(table, level)
+        result = replace(result, notes=(*result.notes, "Profile intervals, for independent rows."))
+        if rows_cluster(sample):
+            warn(
+                "The extremes come in clusters, and the likelihood takes rows as independent, so "
+                "it is too sure. Use method='hill', which resamples blocks."
+            )
+    return result, ranks
+
+
+def _shortfall(ranks: Array, row: pd.Series, method: str) -> float:
+    """Return the standard errors by which an estimate falls short of the nearer yardstick's."""
+    size, joint = ranks.shape[1], int(row["count"])
+    pareto = 1 / (1 - ranks)
+    t = np.quantile(pareto.min(axis=0), row.name)
+    margins = [np.sort(values[values > t])[::-1] / t for values in pareto]
+    single = np.mean([margin.size for margin in margins]) + 1
+    resampled = np.nan if method == "likelihood" else row["stderr"]
+
+    def against(family: Callable[[Array], Array], fixed: float) -> float:
+        tails = [slow_dependence.typical_tail(family, joint, margin, size) for margin in margins]
+        if method == "gpd":
+            expected = np.mean([fit_excesses(tail - 1)[1] for tail in tails])
+            variance = (1 + expected) ** 2
+        else:
+            expected = np.log(tails).mean()
+            variance = max(np.log(tails).var(), expected**2)
+        variance *= (1 - fixed + 1 / joint) / joint
+        return float((expected - row["estimate"]) / np.sqrt(np.fmax(variance, resampled**2)))
+
+    # Ranks fix the margins, which takes about a share χ off the variance. For the logistic, the
+    # error in finding its member puts that back.
+    return min(
+        against(slow_dependence.student, joint / single), against(slow_dependence.logistic, 0)
+    )
 
 
 def _profile_eta(table: pd.DataFrame, level: float) -> None:

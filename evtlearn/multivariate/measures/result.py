@@ -28,7 +28,7 @@ class Measure(Tabular):
         The default seed makes it repeatable.
     ``block``
         Resample whole blocks, as for `fit_gpd`. By default a record with a time index has blocks
-        of √n rows, and other rows are taken as independent.
+        of √n rows, as do rows whose extremes plainly cluster. Others are taken as independent.
 
     Attributes
     ----------

@@ -7,6 +7,7 @@ from evtlearn._core.arrays import Array
 from evtlearn.errors import warn
 from evtlearn.inputs.observations import Observations
 from evtlearn.series.exceedances import Exceedances
+from evtlearn.series.storms import plainly_clustered
 from evtlearn.univariate.engine.likelihood import XI
 from evtlearn.univariate.engine.tail_model import TailModel
 
@@ -92,6 +93,17 @@ def of_threshold(data: Exceedances) -> list[str]:
     if timeline.record is not None:
         return [f"{opening}, so the bulk of the data decides the tail. Use a more extreme one."]
     return []
+
+
+def of_clusters(data: Exceedances, has_run: bool = True) -> list[str]:
+    """Doubt a fit that takes each exceedance as independent, when they come in storms."""
+    if not plainly_clustered(data.exceeds, data.timeline):
+        return []
+    other = ", or run= to fit one peak a storm" if has_run else ""
+    return [
+        "The extremes come in clusters, but are fitted as independent, so the intervals are too "
+        f"narrow. Give block= to allow for their dependence{other}."
+    ]
 
 
 def seasons_differ(rows: Array, months: Array) -> Array:

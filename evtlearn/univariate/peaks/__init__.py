@@ -9,6 +9,7 @@ extended_gpd           the extended GPD's likelihood and return level, and `fit_
 extended_gpd_model     its censoring, its mixture and its search
 extended_gpd_moments   its probability-weighted moments
 extremal_index         the runs and intervals estimators
+extremal_index_limits  their standard errors and limits
 sample                 the arguments that the fits share
 
 The mean excess and the modified scale are in `thresholds.scans`, and declustering is in

@@ -2,25 +2,27 @@
 
 Both estimators take the times between successive exceedances, and tests hold `extremal_index` to
 them. It finds the same runs with `series.timeline.Timeline.clusters`, which knows dates and gaps,
-and the intervals estimate with `_from_moments`, which does every bootstrap resample at once.
+and the intervals estimate with `extremal_index_limits.from_moments`, which also serves the bootstrap.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data, Numbers, Seed, Values, chunks
+from evtlearn._core.arrays import Array, Data, Numbers, Seed, Values
 from evtlearn._core.checks import as_floats, check_choice, check_count, check_fraction
 from evtlearn._core.display import Tabular
 from evtlearn.errors import DataError, FitError, warn
-from evtlearn.inference.intervals.bootstrap import percentiles
 from evtlearn.inputs.joining import is_dated
 from evtlearn.inputs.observations import observations
+from evtlearn.inputs.times import time_span
 from evtlearn.plots.curves import estimate_plot
 from evtlearn.series.exceedances import Exceedances, exceedances_of
+from evtlearn.univariate.peaks import extremal_index_limits
 
 _FEWEST = 5
 _COLUMNS = ["estimate", "stderr", "lower", "upper", "exceedances", "clusters", "run"]
@@ -45,7 +47,8 @@ class ExtremalIndex(Tabular):
     Attributes
     ----------
     estimate, stderr, lower, upper
-        θ, with the standard error and the limits from a bootstrap of whole clusters.
+        θ, with the standard error and the limits from a bootstrap of whole clusters. The limits
+        allow for the estimate's bias, so it need not lie midway between them.
     exceedances, clusters
         How many there are.
     run
@@ -122,7 +125,10 @@ def extremal_index(
 
     .. math:: \min\left\{1, \frac{2 [\sum (T - 1)]^2}{(N - 1) \sum (T - 1)(T - 2)}\right\}.
 
-    They are ``runs_estimate`` and ``intervals_estimate`` in this file.
+    They are ``runs_estimate`` and ``intervals_estimate`` in this file. Both are biased: the
+    first is low when separate clusters fall together by chance, and the second is high when there
+    are few clusters. The interval allows for that. It cannot allow for a `run` that is shorter than
+    the lulls in a storm, or for clusters that shrink as the threshold rises, as Gaussian ones do.
 
     Parameters
     ----------
@@ -221,40 +227,26 @@ def _estimate(
     count = int(data.exceeds.sum())
     if count < _FEWEST:
         return np.nan, np.nan, np.nan, np.nan, count, np.nan, np.nan
+    waits, share = np.diff(np.flatnonzero(data.exceeds)).astype(float), float(data.exceeds.mean())
     if method == "runs":
-        sizes = np.bincount(data.timeline.clusters(data.exceeds, run))
-        estimate, clusters = sizes.size / count, sizes.size
-        draws = clusters / _resampled_sums(sizes[:, None], n_boot, rng)[:, 0]
+        between = np.diff(data.timeline.clusters(data.exceeds, run)) > 0
+        estimate = float((between.sum() + 1) / count)
+        steps = _in_steps(run, data)
+        spread = extremal_index_limits.of_runs(waits, between, steps, share, level, n_boot, rng)
     else:
-        waits = np.diff(np.flatnonzero(data.exceeds)).astype(float)
-        terms = np.column_stack([waits**0, waits, waits**2])
-        estimate = float(_from_moments(terms.sum(axis=0)))
+        sums = extremal_index_limits.powers(waits).sum(axis=0)
+        estimate = min(1.0, float(extremal_index_limits.from_moments(sums)))
         # The longest θN waits separate the clusters.
         run = int(np.append(np.sort(waits)[::-1], 0)[min(int(estimate * count), count - 1)])
         between = waits > run
-        clusters = int(between.sum()) + 1
-        within = np.zeros((clusters, 3))
-        np.add.at(within, np.cumsum(between)[~between], terms[~between])
-        sums = _resampled_sums(within, n_boot, rng) + _resampled_sums(terms[between], n_boot, rng)
-        draws = _from_moments(sums)
-    low, high = percentiles(draws[:, None], level)[:, 0].tolist()
-    return estimate, float(draws.std(ddof=1)), low, high, count, clusters, run
+        spread = extremal_index_limits.of_intervals(waits, run, share, level, n_boot, rng)
+    stderr, low, high = spread
+    low, high = min(low, estimate), min(max(high, estimate), 1.0)
+    return estimate, stderr, low, high, count, int(between.sum()) + 1, run
 
 
-def _from_moments(sums: Array) -> Array:
-    """Apply Ferro and Segers's formulas to the count, sum and sum of squares of the waits."""
-    n, first, second = np.moveaxis(sums, -1, 0)
-    factorial = second - 3 * first + 2 * n  # Σ (T − 1)(T − 2), which is 0 if no wait is over 2
-    with np.errstate(all="ignore"):
-        theta = np.where(factorial > 0, (first - n) ** 2 / factorial, first**2 / second) * 2 / n
-    return np.fmin(theta, 1.0)
-
-
-def _resampled_sums(rows: Array, n_boot: int, rng: np.random.Generator) -> Array:
-    count = len(rows)
-    if count == 0:
-        return np.zeros((n_boot, rows.shape[1]))
-    parts = chunks(n_boot, count, 500_000)
-    return np.vstack(
-        [rows[rng.integers(count, size=(p.stop - p.start, count))].sum(1) for p in parts]
-    )
+def _in_steps(run: int | str, data: Exceedances) -> float:
+    record = data.timeline.record
+    if record is None or isinstance(run, Integral):
+        return float(run)
+    return float(time_span(run, "run") // record.step) if record.step else 0.0

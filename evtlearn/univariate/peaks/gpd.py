@@ -85,7 +85,7 @@ def fit_gpd(
         without it.
     run : int or str, optional
         Fit only the peak of each cluster, as `decluster` finds them. Return periods then count
-        clusters.
+        clusters. With neither this nor `block`, exceedances that plainly cluster get a warning.
     method, data, sigma, xi, lower : optional
         As for `fit_gev`. Covariates are needed only in the rows that exceed.
     block : int or str, optional

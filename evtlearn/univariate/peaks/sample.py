@@ -112,8 +112,18 @@ def threshold_sample(
     source.check_threshold(record.threshold.min(), lower)
     record.require_some()
     # These come before the fit, which is slow when the threshold is far too low.
-    doubts = () if whole_range else tuple(status.warned(*cautions.of_threshold(record)))
+    found = [] if whole_range else cautions.of_threshold(record)
+    if run is None and block is None and not found:
+        found = cautions.of_clusters(
+            _upper_part(record) if whole_range else record, not whole_range
+        )
+    doubts = tuple(status.warned(*found))
     events = record.peaks(run)
     covariates = None if covariates is None else covariates.iloc[record.timeline.rows]
     groups = None if block is None else record.timeline.groups(block)
     return ThresholdSample(record, events, covariates, groups, column, doubts)
+
+
+def _upper_part(data: Exceedances) -> Exceedances:
+    """Keep the values that decide the tail. Wet days come in spells even where downpours do not."""
+    return data.at(data.sign * np.quantile(data.x[data.exceeds], 0.95))
