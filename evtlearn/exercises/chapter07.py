@@ -41,7 +41,7 @@ def _seasonal_index() -> float:
 
 def _cold_period(**options: Any) -> float:
     nights = course_data("cet")["tmin"]["1878-07":"2021-06"]
-    return float(evt.fit_gpd(nights, -5, lower=True, **options).return_period(-10))
+    return float(evt.fit_gpd(nights, -5, lower=True, block="year", **options).return_period(-10))
 
 
 EXERCISES = [

@@ -178,7 +178,7 @@ EXERCISES = [
             for other, (top, bottom) in zip(["NO2", "PM10"], panels.T):
                 evt.chi(air["NO"], air[other], levels, block=23).plot(top).set(title=other)
                 evt.eta(air["NO"], air[other], levels, block=23).plot(bottom)
-                leeds_etas.append(evt.eta(air["NO"], air[other], 0.9).estimate)
+                leeds_etas.append(evt.eta(air["NO"], air[other], 0.9, n_boot=0).estimate)
         """,
         discussion=r"""
             The correlations are close, 0.74 and 0.68, and so are the values of $\chi(0.9)$, 0.60

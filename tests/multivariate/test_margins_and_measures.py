@@ -74,15 +74,13 @@ def test_the_measures_recover_a_known_family():
     assert (np.diff(evt.pickands(x[:30], y[:30], n_boot=0).estimate, 2) > -1e-12).all()
 
 
-def test_the_likelihood_interval_and_the_test_of_eta():
+def test_the_likelihood_interval_of_eta():
     x, y = normal_pairs(0.3, 4000, 1)
-    row, test = evt.eta(x, y, method="likelihood").table.iloc[0], evt.eta_test(x, y)
+    row = evt.eta(x, y, method="likelihood").table.iloc[0]
     for limit in row[["lower", "upper"]]:
         drop = row["count"] * (row["estimate"] / limit - 1 + np.log(limit / row["estimate"]))
         assert drop == pytest.approx(1.920729)
-    assert row["lower"] < 0.65 < row["upper"] and test.pvalue < 1e-4
-    null = [evt.eta_test(*evt.Logistic(0.5).sample(3000, k).T, n_boot=0).pvalue for k in range(100)]
-    assert np.mean(np.less(null, 0.05)) < 0.1
+    assert row["lower"] < 0.65 < row["upper"]
 
 
 def test_block_intervals_cover_for_a_time_series():

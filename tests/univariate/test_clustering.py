@@ -38,7 +38,22 @@ def test_known_indices_are_recovered_and_covered(simulate, a, theta, method):
     assert stats.kstest(1 / records[:, ::200].ravel(), "expon").pvalue > 0.01
     results = pd.concat([evt.extremal_index(x, 100, method, n_boot=200).table for x in records])
     assert results["estimate"].mean() == pytest.approx(theta, abs=0.015)
-    assert ((results["lower"] < theta) & (theta < results["upper"])).mean() > 0.89
+    assert ((results["lower"] < theta) & (theta < results["upper"])).mean() > 0.92
+
+
+@pytest.mark.parametrize("method", ["intervals", "runs"])
+@pytest.mark.parametrize(
+    ("theta", "size", "quantile"), [(0.2, 2000, 0.99), (0.5, 5000, 0.9), (1, 2000, 0.9)]
+)
+def test_the_index_is_covered_with_few_clusters_and_at_low_thresholds(
+    theta, size, quantile, method
+):
+    records = evt.simulate.armax((250, size), 1 - theta, rng=5)
+    found = [evt.extremal_index(x, np.quantile(x, quantile), method, n_boot=100) for x in records]
+    estimate, lower, upper = np.transpose([(f.estimate, f.lower, f.upper) for f in found])
+    assert np.mean((lower <= theta) & (theta <= upper)) >= 0.92
+    assert ((lower <= estimate) & (estimate <= upper)).all()
+    assert np.median(upper - lower) < 9 * estimate.std()
 
 
 def test_the_gaussian_sequence_is_stationary_from_its_first_value():

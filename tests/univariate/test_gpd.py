@@ -38,7 +38,7 @@ def test_rain_against_r(shift, factor):
     [(0.5, 280, 0.392, 0.195, 4.42), (0.05, 1702, 0.178, 0.345, 6.04), (2, 17, 0.626, 0.241, 4.44)],
 )
 def test_fort_collins_against_r(threshold, count, sigma, xi, quantile, real_data):
-    fit = evt.fit_gpd(real_data("fort_collins"), threshold)
+    fit = evt.fit_gpd(real_data("fort_collins"), threshold, block="year")
     assert fit.nobs == count and fit.years == pytest.approx(10_876 / 214)
     assert_allclose(fit.params, [sigma, xi], atol=6e-4)
     assert fit.quantile(0.9999).iloc[0, 0] == pytest.approx(quantile, abs=0.006)
@@ -182,7 +182,8 @@ def test_intervals_cover_on_independent_and_on_clustered_data():
 
     independent = np.log(evt.simulate.armax((200, 8000), 0, rng=2))
     assert covers([evt.fit_gpd(x, **options).return_level(20) for x in independent], daily)
-    assert not covers(levels(lambda x: evt.fit_gpd(x, **options)), daily)
+    with pytest.warns(evt.EVTWarning, match="clusters"):
+        assert not covers(levels(lambda x: evt.fit_gpd(x, **options)), daily)
     assert covers(levels(lambda x: evt.fit_gpd(x, **options, run=3)), clustered)
     assert covers(levels(lambda x: evt.fit_gpd(x, **options, block=100)), daily)
     assert covers(levels(with_index), clustered)

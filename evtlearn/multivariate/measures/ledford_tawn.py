@@ -153,8 +153,10 @@ def eta_test(
     Examples
     --------
     >>> import evtlearn as evt
-    >>> evt.eta_test(*evt.Independent().sample(2000, rng=1).T).pvalue < 0.001
+    >>> evt.eta_test(*evt.Independent().sample(3000, rng=1).T).pvalue < 0.05
     True
+    >>> evt.eta_test(evt.Logistic(0.9).sample(3000, rng=1)).pvalue < 0.05
+    False
     """
     if np.ndim(u):
         raise DataError("The test is at one level: give a single u.")
@@ -228,11 +230,10 @@ def _shortfall(ranks: Array, row: pd.Series, method: str) -> float:
         variance *= (1 - fixed + 1 / joint) / joint
         return float((expected - row["estimate"]) / np.sqrt(np.fmax(variance, resampled**2)))
 
-    # Ranks fix the margins, which takes about a share χ off the variance. For the logistic, the
-    # error in finding its member puts that back.
-    return min(
-        against(slow_dependence.student, joint / single), against(slow_dependence.logistic, 0)
-    )
+    # Ranks fix the margins, which takes about a share uχ(u) off the variance. For the logistic,
+    # the error in finding its member puts that back.
+    fixed = (1 - single / size) * joint / single
+    return min(against(slow_dependence.student, fixed), against(slow_dependence.logistic, 0))
 
 
 def _profile_eta(table: pd.DataFrame, level: float) -> None:

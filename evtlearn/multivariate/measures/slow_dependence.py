@@ -46,6 +46,7 @@ def typical_tail(family: Callable[[Array], Array], joint: int, margin: Array, si
         np.interp(LEAST_CHI, both[0] / p[0], columns),
     )
     curve = np.log(both @ np.maximum(1 - np.abs(columns - column), 0))
-    shares = (np.arange(joint) + 0.5) / (joint + 0.5)
-    places = 0.5 + (size + 1) * np.exp(np.interp(np.log(shares), curve - curve[-1], np.log(p)))
+    counts = np.arange(joint + 1) + 0.5
+    levels = np.interp(np.log(counts / (size + 1)), curve, np.log(p))
+    places = 0.5 + (margin.size + 0.5) * np.exp(levels[:-1] - levels[-1])
     return 1 / np.interp(places, np.arange(margin.size) + 1, 1 / margin)

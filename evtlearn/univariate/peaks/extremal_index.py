@@ -2,7 +2,7 @@
 
 Both estimators take the times between successive exceedances, and tests hold `extremal_index` to
 them. It finds the same runs with `series.timeline.Timeline.clusters`, which knows dates and gaps,
-and the intervals estimate with `extremal_index_limits.from_moments`, which also serves the bootstrap.
+and the intervals estimate with `extremal_index_limits.from_moments`, as its bootstrap does.
 """
 
 from collections.abc import Sequence

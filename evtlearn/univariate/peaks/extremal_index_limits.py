@@ -4,8 +4,8 @@ Percentiles of a plain bootstrap add an estimate's bias a second time, and with 
 miss the chance of a long wait or a large cluster that the record happens to lack.
 
 Both estimates also drift from θ at a threshold that a share p of the values pass. A quiet spell
-ends at each step with probability 1 − (1 − p)^θ in a max-stable sequence, and θp in one whose storms
-cut each other short. The limits leave room for either.
+ends at each step with probability 1 − (1 − p)^θ in a max-stable sequence, and θp in one whose
+storms cut each other short. The limits leave room for either.
 """
 
 import numpy as np

@@ -1,15 +1,16 @@
 """Fit a GPD to the exceedances of each of many series."""
 
+import warnings
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_positive
-from evtlearn.errors import DataError, warn
+from evtlearn.errors import DataError, EVTWarning, warn
 from evtlearn.inputs.batches import Batch, batch_of
 from evtlearn.inputs.joining import one_for_each
 from evtlearn.series.exceedances import as_stored, exceedances_of
@@ -21,10 +22,11 @@ from evtlearn.univariate.engine.batch import (
     per_year_of_each,
     warn_of_implausible_shapes,
 )
+from evtlearn.univariate.engine.cautions import of_clusters
 from evtlearn.univariate.engine.likelihood import stationary_layout
 from evtlearn.univariate.engine.lmoments import gpd_by_lmoments, gpd_start
 from evtlearn.univariate.engine.resolution import warn_of_rounded_rows
-from evtlearn.univariate.engine.threshold_model import NO_RATE
+from evtlearn.univariate.engine.threshold_model import NO_RATE, ThresholdModel
 from evtlearn.univariate.peaks.gpd import fit_gpd
 from evtlearn.univariate.results.many import ManyFits
 from evtlearn.univariate.results.tail_fit import TailFit
@@ -45,6 +47,22 @@ class ManyThresholdFits(ManyFits):
         if self._per_year is None:
             raise DataError(NO_RATE)
         return self._per_year[:, None]
+
+    def _with_limits(
+        self, table: pd.DataFrame, verb: str, asked: Array, options: dict[str, Any], progress: bool
+    ) -> pd.DataFrame:
+        """Clusters harm only the limits, so look for them now, in up to ten of the series."""
+        rows = np.flatnonzero(table.notna().to_numpy().any(axis=1))
+        if options["ci"] is not None and rows.size:
+            with warnings.catch_warnings(action="ignore", category=EVTWarning):
+                some = rows[:: -(-rows.size // 10)].tolist()
+                records = [cast(ThresholdModel, self._checked_fit(row)._model).data for row in some]
+            if any(data.run is None and of_clusters(data) for data in records):
+                warn(
+                    "The extremes of some series come in clusters, so their intervals are too "
+                    "narrow. Give run= to fit one peak a storm, or use fit_gpd with block=."
+                )
+        return super()._with_limits(table, verb, asked, options, progress)
 
     def _periods(self, reduced: Array) -> Array:
         return np.exp(np.where(reduced >= 0, reduced, np.nan)) / self._rates
