@@ -172,7 +172,7 @@ EXERCISES = [
         hint="Give `evt.chi` and `evt.eta` an array of levels, and call `.plot(ax)` on each.",
         solution="""
             air = evt.datasets.load("leeds_winter")
-            levels = np.linspace(0.6, 0.98, 20)
+            levels = np.linspace(0.6, 0.95, 15)
             fig, panels = plt.subplots(2, 2, sharex=True, sharey="row")
             leeds_etas = []
             for other, (top, bottom) in zip(["NO2", "PM10"], panels.T):

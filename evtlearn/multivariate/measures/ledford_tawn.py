@@ -43,7 +43,7 @@ def eta(
 
     The interval is for η as it appears above u. While K is still changing that is not the limit:
     logistic pairs with χ = 0.3 have η = 1, and show 0.9 at u = 0.95. So there is a warning if the
-    interval at the highest u leaves out 1 and `eta_test` does not rule it out.
+    interval at a single u leaves out 1 and `eta_test` does not rule it out.
 
     Parameters
     ----------
@@ -83,13 +83,12 @@ def eta(
     0.888
     """
     result, ranks = _estimate(x, y, u, method, lower, level, n_boot, block, rng, progress)
-    limits = result.table["upper"].dropna()
-    if limits.empty:
+    if result.table["upper"].isna().all():
         return result
-    highest = result.table.iloc[np.argmax(np.where(result.table["upper"].notna(), u, 0))]
-    if highest["upper"] < 1 and ndtr(-_shortfall(ranks, highest, method)) > 1 - level:
+    row = result.table.iloc[0]
+    if not np.ndim(u) and row["upper"] < 1 and ndtr(-_shortfall(ranks, row, method)) > 1 - level:
         warn(
-            f"The interval at u={highest.name:g} leaves out η = 1, but asymptotically dependent "
+            f"The interval at u={u:g} leaves out η = 1, but asymptotically dependent "
             "pairs often give an estimate as low as this. Judge that by eta_test, or raise u."
         )
     return replace(result, notes=(*result.notes, _NOT_THE_LIMIT))
