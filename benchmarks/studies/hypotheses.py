@@ -58,7 +58,7 @@ PEAKS = {
 
 STUDIES = [
     *(Study(f"GEV, {n} maxima", partial(maxima, n, SHAPES), TREND, 2000) for n in (15, 25, 50)),
-    *(Study(f"Gumbel, {n} maxima", partial(maxima, n, [0.0]), GUMBEL, 1000) for n in (15, 40)),
+    *(Study(f"Gumbel, {n} maxima", partial(maxima, n, [0.0]), GUMBEL, 2000) for n in (15, 40)),
     *(Study(f"{n} exponential excesses", partial(excesses, n), PEAKS, 1000) for n in (25, 60)),
     Study("30 years of persistent flow", persistent_flow, {"analyse: trend": analysed_trend}, 400),
     Study(

@@ -293,7 +293,8 @@ def fit_margin(
     elif kind == "tail":
         check_fraction("quantile", quantile)
         limit = sign * np.quantile(sign * values, quantile) if threshold is None else threshold
-        fitted = fit_gpd(values, limit, lower=lower).distribution()
+        # Only the estimate is kept, so the order of the values, and any storms, do not matter.
+        fitted = fit_gpd(np.sort(values), limit, lower=lower).distribution()
     upper: Any = fitted.negated if isinstance(fitted, Reflected) else fitted
     margin = GEVMargin(upper) if kind == "gev" else empirical_margin(sign * values, upper)
     return LowerMargin(margin) if lower else margin

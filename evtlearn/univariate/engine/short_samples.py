@@ -21,7 +21,7 @@ def bartlett_factor(layout: Layout, null: Layout, kind_of_data: str, nobs: int, 
         regression = (larger[0] + smaller[0] + 2) / 2
         b = [regression * (2.8 if layout.free[XI] else 1.25) / r, 3.0 / r, 2.7 / r]
     else:
-        b = [0.0, 4.5, 4.5]
+        b = [0.0, 4.5, 7.0]
     return 1 + float(np.average(b, weights=larger - smaller)) / nobs
 
 

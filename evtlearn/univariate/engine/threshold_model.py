@@ -13,11 +13,13 @@ from evtlearn._core.checks import as_floats
 from evtlearn.distributions import GPD, Reflected
 from evtlearn.distributions.base import Distribution
 from evtlearn.errors import DataError
+from evtlearn.inference.model import DerivedParameters
 from evtlearn.inputs.tables import as_table
 from evtlearn.series.exceedances import Exceedances
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.tail_model import TailModel
 
+_STORMY = 4.0  # exceedances that carry the information of one
 NO_RATE = (
     "It is not known how many observations make a year, because the values have no evenly spaced "
     "time index. When fitting, pass per_year=, the number of observations in a year; or, if the "
@@ -74,6 +76,15 @@ class ThresholdModel(TailModel):
     def standard(self) -> Distribution:
         """The standard exponential distribution."""
         return GPD(1.0, 0.0)
+
+    def interval_doubt(self, ci: str, derived: DerivedParameters, theta: Array) -> str | None:
+        """Doubt even a profile, if a few long storms hold most of the exceedances."""
+        if ci == "profile" and derived.variates is not None and self.design_effect(theta) > _STORMY:
+            return (
+                "A few long storms hold most of these exceedances, and then even with block= the "
+                "truth lies beyond the extreme limit too often. Fit their peaks, with run=."
+            )
+        return super().interval_doubt(ci, derived, theta)
 
     def log_share(self, theta: Array) -> Numbers:
         """Return what `log_rate` would be if one observation made a year."""

@@ -10,11 +10,12 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Data, Values
 from evtlearn._core.checks import as_floats, check_choice, check_fraction
 from evtlearn._core.display import Tabular
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inference.intervals.limits import normal_roots
 from evtlearn.plots.curves import estimate_plot
 from evtlearn.plots.style import panels
 from evtlearn.series.exceedances import Exceedances, exceedances_of
+from evtlearn.series.storms import plainly_clustered
 from evtlearn.univariate.engine.likelihood import Points, loglik_derivatives, stationary_layout
 from evtlearn.univariate.engine.status import LABELS, Status
 from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows
@@ -235,7 +236,15 @@ def _scanned(
         if (x := data.eligible_values).size < 3 * fewest:
             raise DataError(f"Too few values to scan: {x.size}. Give thresholds= yourself.")
         thresholds = data.sign * np.linspace(np.median(x), np.sort(x)[-fewest - 1], count)
-    return as_thresholds(thresholds)
+    index = as_thresholds(thresholds)
+    if data.run is None and index.size:
+        middle = data.at(index[index.size // 2])
+        if plainly_clustered(middle.exceeds, middle.timeline):
+            warn(
+                "The extremes come in clusters, but are taken as independent, so the bands are too "
+                "narrow. Give run= to keep one peak a storm."
+            )
+    return index
 
 
 def _with_limits(name: str, estimate: float, stderr: float, level: float) -> dict[str, float]:
