@@ -5,6 +5,7 @@
 - `likelihoods`, `priors`: the GPD and Poisson likelihoods, and the default priors.
 - `space`, `surface`: the distances, and a parameter as a regression plus a Gaussian process.
 - `layer`, `sampler`: the posterior of the surfaces that share a likelihood, and its sampler.
+- `sharing`: the adjustment of the draws for storms that reach several sites.
 """
 
 from evtlearn.spatial.hierarchical.fitting import fit_hierarchical

@@ -16,11 +16,12 @@ from evtlearn.series.exceedances import as_stored
 from evtlearn.spatial.hierarchical.layer import Layer
 from evtlearn.spatial.hierarchical.likelihoods import Counts, Excesses
 from evtlearn.spatial.hierarchical.priors import amended, default_prior
-from evtlearn.spatial.hierarchical.records import observed_years, site_excesses
+from evtlearn.spatial.hierarchical.records import Blocks, observed_years, site_excesses
 from evtlearn.spatial.hierarchical.result import HierarchicalFit
 from evtlearn.spatial.hierarchical.sampler import sample
+from evtlearn.spatial.hierarchical.sharing import allow_for_sharing
 from evtlearn.spatial.hierarchical.space import Space, as_points
-from evtlearn.spatial.hierarchical.surface import Surface
+from evtlearn.spatial.hierarchical.surface import Surface, SurfaceDraws
 
 _MOST_SITES = 1000  # 400 take three minutes, and the time grows nearly as their cube
 
@@ -44,6 +45,7 @@ def fit_hierarchical(
     rng: Seed = None,
     progress: bool = True,
     lower: bool = False,
+    shared_storms: bool = True,
 ) -> HierarchicalFit:
     """Fit a GPD whose parameters vary smoothly over a network of sites.
 
@@ -51,8 +53,10 @@ def fit_hierarchical(
     pass it by GPD(σᵢ, ξᵢ) amounts. Each of log σ, ξ and log λ is a regression on covariates, plus,
     if it is among `fields`, a Gaussian process with covariance sd² exp(−distance/range).
 
-    Given these parameters the sites are taken as independent. Where one storm reaches many sites,
-    that makes the intervals too narrow, above all for what the sites share.
+    The likelihood takes the sites as independent, though one storm may reach many. So the draws are
+    then stretched about their mean, to the errors that the variation between years implies (Shaby
+    2014). That widens the intervals of what the sites have in common, and not of their differences.
+    With under 12 years, parts of years are compared, which misses whole years being wet or dry.
 
     Parameters
     ----------
@@ -99,6 +103,10 @@ def fit_hierarchical(
         Show a progress bar.
     lower : bool
         Model the values below the threshold. It and the levels stay in the data's units.
+    shared_storms : bool
+        Make that adjustment if the sites' years agree by more than chance; ``notes`` says whether
+        they did. It leaves DIC, and the fields' deviations and ranges, as they were. Use False if
+        the rows are undated and a row is not the same time at every site.
 
     Returns
     -------
@@ -114,6 +122,8 @@ def fit_hierarchical(
     ----------
     Cooley, Nychka and Naveau (2007), *Journal of the American Statistical Association* 102,
     824–840. They count clusters as binomial, which is nearly Poisson for a high threshold.
+
+    Shaby (2014), *Journal of Computational and Graphical Statistics* 23, 853–876.
 
     Examples
     --------
@@ -146,7 +156,8 @@ def fit_hierarchical(
     designs = _designs({"sigma": sigma, "xi": xi, "rate": rate}, fields, sites)
 
     limits = _thresholds(threshold, types)
-    excesses = Excesses.of(site_excesses(table, limits, run, lower))
+    peaks, rows = site_excesses(table, limits, run, lower)
+    excesses = Excesses.of(peaks)
     counts = Counts(excesses.counts, observed_years(table, limits, per_year, run, lower))
     mean_excess = float(np.average(excesses.values, weights=excesses.weights))
     overall_rate = float(counts.counts.sum() / counts.years.sum())
@@ -155,13 +166,19 @@ def fit_hierarchical(
 
     generator, found = np.random.default_rng(rng), []
     # The sizes and the counts share no parameter, so their posteriors are independent.
-    for layer in Layer(excesses, surfaces[:2]), Layer(counts, surfaces[2:]):
+    layers = Layer(excesses, surfaces[:2]), Layer(counts, surfaces[2:])
+    for layer in layers:
         theta, v, eta = sample(layer, chains, draws, warmup, generator, progress)
         found += layer.draws(theta, v, eta, generator)
+    adjusted: Sequence[SurfaceDraws] = found
+    sharing = "The intervals take the sites as independent."
+    if shared_storms and len(sites) > 1:
+        blocks = Blocks.of(table, rows, per_year)
+        adjusted, sharing = allow_for_sharing(layers, found, peaks, blocks)
 
-    named = {name: values for each in found for name, values in each.named().items()}
+    named = {name: values for each in adjusted for name, values in each.named().items()}
     at_sites = [f"{design.name} at {site}" for design in designs for site in sites.index]
-    monitored = np.column_stack([*named.values(), *(each.values for each in found)])
+    monitored = np.column_stack([*named.values(), *(each.values for each in adjusted)])
     monitored = monitored.reshape(chains, draws, -1)
     said = (
         f"{counts.counts.sum():.0f} {'exceedances' if run is None else 'cluster peaks'} in "
@@ -172,10 +189,11 @@ def fit_hierarchical(
         _chains=monitored[..., : len(named)].copy(),
         _names=tuple(named),
         _title=f"Hierarchical GPD {'below' if lower else 'above'} {float(threshold):g}",
-        notes=(said, *convergence_notes(monitored, [*named, *at_sites])),
+        notes=(said, sharing, *convergence_notes(monitored, [*named, *at_sites])),
         threshold=float(threshold),
         _sign=-1.0 if lower else 1.0,
-        _surfaces=tuple(found),
+        _surfaces=tuple(adjusted),
+        _sampled=(found[0].values, found[1].values),
         _space=where,
         _excesses=excesses,
         _years=counts.years,

@@ -106,18 +106,23 @@ class Layer:
         self, theta: Array, v: Array, eta: Array, rng: np.random.Generator
     ) -> list[SurfaceDraws]:
         """Share out the sampler's draws, given with a row each, among the surfaces."""
-        result = []
-        for k, (surface, (normals, hyper)) in enumerate(
-            zip(self.surfaces, self._parts, strict=True)
-        ):
-            coefficients = np.tile(surface.centre * surface.design.constant, (len(v), 1))
-            terms = surface.basis.shape[1]
-            coefficients[:, :terms] += surface.spread * v[:, normals][:, :terms]
+        result, effects = [], self.effects(v)
+        for k, (surface, (_, hyper)) in enumerate(zip(self.surfaces, self._parts, strict=True)):
+            coefficients = surface.centre * surface.design.constant + effects[k]
             noise = rng.standard_normal(len(v))
             result.append(
                 SurfaceDraws(surface, eta[:, k], coefficients, np.exp(theta[:, hyper]), noise)
             )
         return result
+
+    def effects(self, v: Array) -> list[Array]:
+        """Return what v, with a row a draw, adds to each surface's coefficients."""
+        return [
+            surface.spread * v[:, normals][:, : surface.basis.shape[1]]
+            if surface.basis.size
+            else np.zeros((len(v), 1))
+            for surface, (normals, _) in zip(self.surfaces, self._parts, strict=True)
+        ]
 
     @cached_property
     def _centre(self) -> Array:

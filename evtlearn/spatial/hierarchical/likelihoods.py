@@ -45,12 +45,15 @@ class Excesses:
             total = -log_sigma @ self.counts - logs @ self.weights
         return np.where(np.isfinite(total), total, -np.inf)
 
-    def expansion(self, eta: Array) -> tuple[Array, Array]:
-        """Return each site's score and expected information."""
+    def scores(self, eta: Array) -> Array:
+        """Return each value's score, times its weight."""
         log_sigma, xi = eta[:, self.site]
         terms = point_terms(self.values * np.exp(-log_sigma), xi, self.weights, 0.0)
-        score = np.array([self._by_site(terms[k]) for k in GRADIENT[1:]])
-        score[0] -= self.counts
+        return np.array([terms[GRADIENT[1]] - self.weights, terms[GRADIENT[2]]])
+
+    def expansion(self, eta: Array) -> tuple[Array, Array]:
+        """Return each site's score and expected information."""
+        score = np.array([self._by_site(each) for each in self.scores(eta)])
         xi = np.maximum(eta[1], _LOWEST_XI)
         cross = self.counts / ((1 + xi) * (1 + 2 * xi))
         return score, np.array([[cross * (1 + xi), cross], [cross, 2 * cross]])

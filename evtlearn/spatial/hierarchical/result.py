@@ -33,11 +33,13 @@ class HierarchicalFit(Sample):
 
     In `params`, a plain ``sigma`` or ``rate`` is the value about which any field varies. The
     coefficients of their formulas, and ``field_sd``, are on the log scale. A ``field_range`` is in
-    the units of distance. `dic` judges the excesses alone, and ignores the model of their rate.
+    the units of distance. `dic` judges the excesses alone, and ignores the model of their rate
+    and the storms that sites share.
     """
 
     threshold: float
     _surfaces: tuple[SurfaceDraws, ...]
+    _sampled: tuple[Array, Array]  # log σ and ξ at the sites, before any adjustment
     _space: Space
     _excesses: Excesses
     _years: Array
@@ -313,7 +315,7 @@ class HierarchicalFit(Sample):
 
     @cached_property
     def _deviances(self) -> tuple[float, float]:
-        eta = np.stack([each.values for each in self._surfaces[:2]], axis=1)
+        eta = np.stack(self._sampled, axis=1)
         parts = chunks(len(eta), self._excesses.values.size)
         mean = np.concatenate([self._excesses.loglik(eta[part]) for part in parts]).mean()
         at_mean = self._excesses.loglik(eta.mean(axis=0, keepdims=True))[0]
