@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import evtlearn as evt
-from benchmarks.posterior_coverage import ranks_of_truth
+from benchmarks.calibration import studies_of
 from evtlearn.inference.bayes.priors import joint_prior
 
 SEA = evt.datasets.load("port_pirie")
@@ -91,7 +91,9 @@ def test_a_prior_on_a_raw_slope_is_on_that_slope():
 
 
 def test_credible_intervals_cover_on_data_from_the_prior():
-    ranks = ranks_of_truth("GEV", 60, seed=1)
+    gev, rng = studies_of("posteriors")[0], np.random.default_rng(1)
+    records = (gev.simulate(rng) for _ in range(60))
+    ranks = np.array([(posterior.draws < truth).mean() for posterior, truth in records])
     assert all(stats.kstest(column, "uniform").pvalue > 0.005 for column in ranks.T)
     assert np.mean(np.abs(ranks - 0.5) < 0.4) == pytest.approx(0.8, abs=0.1)
 

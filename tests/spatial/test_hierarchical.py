@@ -106,6 +106,7 @@ def test_intervals_cover_data_simulated_from_the_prior():
         scales = sigma * np.exp(sd * rng.multivariate_normal(np.zeros(5), np.exp(-between / reach)))
         excesses = [evt.GPD(s, xi).sample(rng.poisson(4 * rate), rng=rng) for s in scales[:4]]
         options = {"fields": "sigma", "run": None, "prior": prior, "draws": 30, "rng": rng}
+        options["shared_storms"] = False  # the excesses fill the first rows of every site
         found = fit(records(excesses, 200), places[:4], 0, **options)
         ends = pd.concat(
             [found.confint(0.7), found.return_level(20, level=0.7, newdata=places[3:])]

@@ -53,3 +53,18 @@ def test_a_seed_gives_the_same_field_on_a_square_grid_despite_rounding(process):
     grid = np.indices((6, 6)).reshape(2, -1).T * 1.0
     nudged = grid + 1e-13 * np.random.default_rng(0).standard_normal(grid.shape)
     assert np.allclose(process.sample(grid, 3, rng=1), process.sample(nudged, 3, rng=1), rtol=1e-5)
+
+
+@pytest.mark.parametrize("process", PROCESSES, ids=repr)
+def test_the_coefficient_and_its_limits_stay_possible(process):
+    fit, h = evt.fit_max_stable(process.sample(PLACES, 300, 1), PLACES, process.name), [1e-3, 2, 20]
+    table = fit.extremal_coefficient(h)
+    np.testing.assert_allclose(table["estimate"], fit.process.extremal_coefficient(np.array(h)))
+    assert (table["lower"] >= 1).all() and (table["upper"] <= 2).all()
+    assert table.loc[2, "lower"] < process.extremal_coefficient(2) < table.loc[2, "upper"]
+
+
+def test_a_short_schlather_record_doubts_its_intervals():
+    fit = evt.fit_max_stable(evt.Schlather(3).sample(PLACES, 60, 1), PLACES, "schlather")
+    with pytest.warns(evt.EVTWarning, match="only about 90%"):
+        fit.extremal_coefficient(2)

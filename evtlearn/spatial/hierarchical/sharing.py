@@ -25,7 +25,9 @@ from evtlearn.spatial.hierarchical.records import Blocks
 from evtlearn.spatial.hierarchical.surface import SurfaceDraws
 
 _FEWEST_FREEDOM = 5
+_FEWEST_STORMS = 300
 _CLEAR = 2  # standard errors by which the sites must agree before anything is changed
+_LOWEST_XI = -0.15  # the third derivative has no mean from ξ = −1/3 down
 _NEGLIGIBLE = 1e-6
 
 
@@ -83,14 +85,23 @@ def allow_for_sharing(
             replace(each, values=each.values + v @ loadings.T, coefficients=each.coefficients + b)
             for each, loadings, b in zip(draws, line.loadings, layer.effects(v), strict=True)
         ]
-    return adjusted, (
-        f"The sites share storms, and the intervals allow for that by a sandwich over "
-        f"{blocks.name}. DIC does not."
-    )
+    adjusted[:2] = _skewed(adjusted[:2], found[1])
+    note = f"The intervals allow for shared storms, by a sandwich over {blocks.name}; DIC does not."
+    sizes = scores[:, :2]
+    worth = blocks.cells.size * (sizes**2).sum() / max((sizes.sum(axis=2) ** 2).sum(), _NEGLIGIBLE)
+    if worth < _FEWEST_STORMS:
+        doubt = (
+            f"The sites share so many storms that their excesses are worth about {worth:.0f} "
+            "independent ones, and then upper limits are often too low. Use more years or a less "
+            "extreme threshold, or ask for level=0.99."
+        )
+        warn(doubt)
+        note += f" {doubt}"
+    return adjusted, note
 
 
 def _block_scores(sizes: _Linear, peaks: list[Array], blocks: Blocks) -> tuple[Array, Array]:
-    """Return the centred scores, (blocks, 3, sites), and how much each of the 3 clusters in time."""
+    """Return the centred scores, (blocks, 3, sites), and each parameter's dispersion in time."""
     site = np.repeat(np.arange(len(peaks)), [each.size for each in peaks])
     single = Excesses(np.concatenate(peaks), np.ones(site.size), site, len(peaks)).scores(sizes.eta)
     single = np.linalg.solve(sizes.factor[site], single.T[..., None])[..., 0].T
@@ -101,7 +112,7 @@ def _block_scores(sizes: _Linear, peaks: list[Array], blocks: Blocks) -> tuple[A
     pairs.append(blocks.centred(counts, blocks.observed, counts))
     scores = np.stack([each for each, _ in pairs], axis=1)
     expected = np.maximum([each for _, each in pairs], _NEGLIGIBLE)
-    return scores, np.maximum((scores**2).sum(axis=(0, 2)) / expected, 1)
+    return scores, (scores**2).sum(axis=(0, 2)) / expected
 
 
 def _agreement(scores: Array, blocks: Blocks) -> float:
@@ -133,3 +144,26 @@ def _stretch(
     away = np.vstack([line.scaled(each) for line, each in zip(linear, values, strict=True)]).T
     z = (away - away.mean(axis=0)) @ (directions / informed) @ change @ back
     return np.split(z, [len(linear[0].root)], axis=1)
+
+
+def _skewed(sizes: list[SurfaceDraws], sampled_xi: SurfaceDraws) -> list[SurfaceDraws]:
+    """Give the regional ξ the skew that goes with its new spread, and keep its median.
+
+    The GPD's profile ℓ has ℓ‴/|ℓ″| ≈ 8/(1 + 3ξ), so it is nearly quadratic in g, where
+    ξ − ξ̂ = (exp(cg) − 1)/c and c is a third of that. A linear stretch dilutes c, and would leave
+    the upper limits too low.
+    """
+    xi, before = sizes[1].values.mean(axis=1), sampled_xi.values.mean(axis=1).std()
+    if sampled_xi.surface.design.fixed is not None or xi.std() <= before:
+        return sizes
+    g, centred = xi - np.median(xi), xi - xi.mean()
+    c = 8 / 3 / (1 + 3 * max(xi.mean(), _LOWEST_XI)) * (1 - before / xi.std())
+    extra, slope = np.expm1(c * g) / c - g, centred / (centred @ centred)
+
+    def moved(draws: Array) -> Array:
+        return draws + np.outer(extra, slope @ draws)
+
+    return [
+        replace(each, values=moved(each.values), coefficients=moved(each.coefficients))
+        for each in sizes
+    ]

@@ -36,7 +36,8 @@ def fit_max_stable(
     The pairs are not independent, so the covariance is the sandwich in jackknife form, with the
     blocks independent. The sites are ranked afresh as each of up to 40 groups of blocks is left
     out, since standard errors that take the ranks as known are a third too small. Ranks also bias
-    the estimates, by about 5% with 200 blocks.
+    the estimates, by about 5% with 200 blocks, so the errors include the jackknife's measure of
+    that bias.
 
     Parameters
     ----------

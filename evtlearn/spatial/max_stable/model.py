@@ -16,6 +16,7 @@ from evtlearn.inference.numerics.newton import Box, Derivatives, Optimum, maximi
 from evtlearn.spatial.sites import uniform_ranks
 
 _JACKKNIFE_GROUPS = 40
+_FEWEST_FOR_SCHLATHER = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,14 +104,27 @@ class PairwiseModel(Model):
         return maximise(lambda at, _: self.derivatives(at, scores), start[None], self.box, 60)
 
     def leave_out_steps(self, theta: Array) -> Array:
-        """Return θ's Newton step as each group of blocks is left out and the rest re-ranked."""
+        """Return θ's Newton step as each group of blocks is left out and the rest re-ranked.
+
+        Ranks bias the estimates. The steps keep enough of their mean for the jackknife to add the
+        square of that bias to the variance.
+        """
         groups, gradients = np.arange(self.nobs) % _JACKKNIFE_GROUPS, []
         for group in np.unique(groups):
             each = partial(self.block_logliks, _log_exponential(self.values[groups != group]))
             slopes = [each(theta + s) - each(theta - s) for s in 1e-4 * np.eye(theta.size)]
             gradients.append(np.mean(slopes, axis=1) * self.nobs / 2e-4)
         steps = np.linalg.solve(-self.derivatives(theta[None])[2][0], np.transpose(gradients)).T
-        return steps - steps.mean(axis=0)
+        return steps + (np.sqrt(len(steps) - 1) - 1) * steps.mean(axis=0)
+
+    def interval_doubt(self, ci: str, derived: DerivedParameters, theta: Array) -> str | None:
+        """Doubt the Schlather process, whose likelihood is nearly flat towards short ranges."""
+        if self.process.name != "schlather" or self.nobs >= _FEWEST_FOR_SCHLATHER:
+            return None
+        return (
+            f"With under {_FEWEST_FOR_SCHLATHER} blocks, the 95% intervals of a Schlather fit cover "
+            "only about 90%. Ask for level=0.99, or use more blocks or model='brown_resnick'."
+        )
 
     def parameters(self) -> DerivedParameters:
         """Return the process's parameters."""

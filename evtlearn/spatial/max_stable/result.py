@@ -48,11 +48,19 @@ class _Coefficients(Result[PairwiseModel]):
         check_positive("distance", distance)
         model, h = self._model, np.atleast_1d(as_floats(distance))
 
+        # θ rises with (h/range)^smooth, whose log is unbounded and so suits the delta method.
         def function(theta: Array, k: Array) -> Array:
-            return 2 * np.exp(model.process._slopes(0 * h[k], h[k], *model.natural(theta))[0])
+            range_, *smooth = model.natural(theta)
+            return np.log(h[k] / range_) * (smooth[0] if smooth else 1)
+
+        def report(logs: Array) -> Array:
+            with np.errstate(all="ignore"):
+                unit = [1.0] * len(model.names)
+                scaled = np.exp(np.clip(logs, -30, 30))
+                return 2 * np.exp(model.process._slopes(0 * scaled, scaled, *unit)[0])
 
         table = self._intervals(
-            DerivedParameters(h.size, function), ci, level, n_boot, rng, progress
+            DerivedParameters(h.size, function, report), ci, level, n_boot, rng, progress
         )
         return table.set_axis(pd.Index(h, name="distance"))
 

@@ -84,10 +84,13 @@ class PairwiseDependence(Tabular):
             timeline, generator = self._timeline, np.random.default_rng(rng)
             groups = timeline.groups(block or timeline.resampling_block())
             means = np.empty((n_boot, len(table)))
+            bin_of = grouped.ngroup().fillna(-1).to_numpy(int)
             for k in track(range(n_boot), "bootstrap", progress):
                 with np.errstate(all="ignore"):
                     draw = self._statistic(block_weights(groups, 1, generator)[0, groups])
-                means[k] = pd.Series(draw).groupby(labels, observed=True).mean()
+                    used = (bin_of >= 0) & ~np.isnan(draw)
+                    totals = np.bincount(bin_of[used], draw[used], len(table))
+                    means[k] = totals / np.bincount(bin_of[used], minlength=len(table))
             table["lower"], table["upper"] = percentiles(means, level)
         return table
 

@@ -1,29 +1,27 @@
-"""The coverage of credible intervals, on data simulated from the prior.
+"""Credible intervals, on data simulated from the prior."""
 
-Usage: python benchmarks/posterior_coverage.py [records]
-"""
-
-import sys
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+from study import Study, interval
 
 import evtlearn as evt
 
 YEARS = pd.DataFrame({"t": np.linspace(-1, 1, 40)})
 SCALE, SHAPE = stats.lognorm(0.3), evt.martins_stedinger()
 CASES = {
-    "GEV": (
+    "GEV, 20 maxima": (
         {"mu": stats.norm(10, 1), "sigma": SCALE, "xi": SHAPE},
         lambda p, rng: evt.fit_gev(evt.GEV(*p).sample(20, rng), method="pwm"),
     ),
-    "GPD": (
+    "GPD, 30 excesses": (
         {"sigma": SCALE, "xi": SHAPE},
         lambda p, rng: evt.fit_gpd(evt.GPD(*p).sample(30, rng), 0, method="pwm"),
     ),
-    "log-Pearson III with a trend": (
+    "log-Pearson III with a trend, 40 maxima": (
         {
             "mu:Intercept": stats.norm(2, 0.5),
             "mu:t": stats.norm(0, 0.2),
@@ -37,30 +35,32 @@ CASES = {
             mu="~ t",
         ),
     ),
-    "extended GPD": (
+    "extended GPD, 100 amounts": (
         {"sigma": SCALE, "xi": stats.uniform(0, 0.3), "kappa": stats.lognorm(0.3)},
         lambda p, rng: evt.fit_extended_gpd(evt.ExtendedGPD(*p).sample(100, rng), censor=0.05),
     ),
 }
 
 
-def ranks_of_truth(case, records, seed):
-    """Return the share of the draws below each true parameter, which should be uniform."""
-    prior, fit = CASES[case]
-    rng, ranks = np.random.default_rng(seed), []
+def from_the_prior(prior, fit, rng):
+    """Return a posterior, and the parameters that made its data."""
+    truth = [each.ppf(rng.random()) for each in prior.values()]
+    # Many short runs test the sampler harder than a few long ones, but they warn.
     with warnings.catch_warnings(action="ignore", category=evt.EVTWarning):
-        for _ in range(records):
-            truth = [each.ppf(rng.random()) for each in prior.values()]
-            posterior = fit(truth, rng).posterior(prior, draws=60, warmup=60, rng=rng)
-            ranks.append((posterior.draws < truth).mean())
-    return np.array(ranks)
+        return fit(truth, rng).posterior(prior, draws=60, warmup=60, rng=rng), truth
 
 
-if __name__ == "__main__":
-    records = int(sys.argv[1]) if len(sys.argv) > 1 else 300
-    for case in CASES:
-        distance = np.abs(ranks_of_truth(case, records, seed=2) - 0.5)
-        for level in (0.5, 0.95):
-            covered = np.round(100 * np.mean(distance < level / 2, axis=0), 1)
-            error = 100 * np.sqrt(level * (1 - level) / records)
-            print(f"{case:30}{level:4.0%} intervals: {covered} ± {error:.1f}", flush=True)
+def parameters(record):
+    posterior, truth = record
+    return interval(posterior.confint(), truth)
+
+
+STUDIES = [
+    Study(
+        f"{name}, from the prior",
+        partial(from_the_prior, *case),
+        {"posterior: parameters": parameters},
+        150,
+    )
+    for name, case in CASES.items()
+]
