@@ -18,7 +18,7 @@ PRIOR = {
     "rate:field_sd": (0.4, 0.5),
     "rate:field_range": (0.5, 0.7),
 }
-SITES = 10
+SITES, LONG_PERIOD = 10, 200
 
 
 def stormy_network(rng, years, reach, sites=12, field_sd=0.0, freedom=None, gaps=False, wet=0.0):
@@ -68,5 +68,5 @@ def network_from_the_prior(rng):
         data[: years * PER_YEAR, k] = -rng.random(years * PER_YEAR)
         rows = rng.choice(years * PER_YEAR, count, replace=False)
         data[rows, k] = evt.GPD(at["sigma"][k], at["xi"][k]).sample(count, rng=rng)
-    levels = evt.GPD(at["sigma"], at["xi"]).isf(1 / (PERIOD * at["rate"]))
+    levels = evt.GPD(at["sigma"], at["xi"]).isf(1 / (LONG_PERIOD * at["rate"]))
     return data, places, levels, pd.Series(truth)

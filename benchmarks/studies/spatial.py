@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 import xarray as xr
-from networks import PER_YEAR, PERIOD, PRIOR, network_from_the_prior, stormy_network
+from networks import LONG_PERIOD, PER_YEAR, PERIOD, PRIOR, network_from_the_prior, stormy_network
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from study import Interval, Study, interval
@@ -51,7 +51,9 @@ def prior_parameters(record):
 
 def prior_levels(rows, record):
     fit, places, levels, _ = record
-    return interval(fit.return_level(PERIOD, newdata=places[rows], progress=False), levels[rows])
+    return interval(
+        fit.return_level(LONG_PERIOD, newdata=places[rows], progress=False), levels[rows]
+    )
 
 
 def process_study(process, blocks, records):

@@ -124,7 +124,7 @@ EXERCISES = [
             summer_theta = fit.extremal_coefficient([200])["estimate"].item()
         """,
         discussion="""
-            θ is 1.58 (1.52 to 1.63), against winter's 1.59 (1.53 to 1.65), so these data show no
+            θ is 1.58 (1.51 to 1.64), against winter's 1.59 (1.52 to 1.66), so these data show no
             difference in reach. Ranks ignore how strong the winds are, and a daily mean hides
             brief local squalls. July is also calmer than May or September, so a little of the
             summer figure's dependence may come from the calendar.

@@ -146,7 +146,7 @@ EXERCISES = [
             chance_too_small = (levels > 3.2).mean()
         """,
         discussion="""
-            About one in ten. Keep the three parameters of one draw together: σ and ξ are
+            About one in seven. Keep the three parameters of one draw together: σ and ξ are
             negatively correlated, so combining their separate limits overstates the uncertainty.
             The station's own record puts the level at 3.7 inches. The network pulls it well down,
             mostly by refusing it a shape of its own.
@@ -170,10 +170,10 @@ EXERCISES = [
             franconia_level = there["estimate"].item()
         """,
         discussion="""
-            About 64 mm (57 to 72). Here the scale is nearly the same everywhere, and it is the
+            About 64 mm (57 to 74). Here the scale is nearly the same everywhere, and it is the
             rate that varies, threefold between gauges. Trust the interval less: the records
             cover the same 17 years, and the network is only 80 km across, so one storm often
-            reaches most of it. The 15 gauges are worth far fewer than 250 independent years.
+            reaches most of it. The fit allows for that, but has only those years to measure it by.
         """,
     ),
 ]

@@ -61,7 +61,9 @@ def test_the_coefficient_and_its_limits_stay_possible(process):
     table = fit.extremal_coefficient(h)
     np.testing.assert_allclose(table["estimate"], fit.process.extremal_coefficient(np.array(h)))
     assert (table["lower"] >= 1).all() and (table["upper"] <= 2).all()
-    assert table.loc[2, "lower"] < process.extremal_coefficient(2) < table.loc[2, "upper"]
+    draws = np.random.default_rng(0).multivariate_normal(fit.params, fit.cov, 400)
+    spread = np.std([type(process)(*each).extremal_coefficient(2) for each in draws])
+    assert table.loc[2, "upper"] - table.loc[2, "lower"] == pytest.approx(3.92 * spread, rel=0.15)
 
 
 def test_a_short_schlather_record_doubts_its_intervals():

@@ -122,8 +122,8 @@ class PairwiseModel(Model):
         if self.process.name != "schlather" or self.nobs >= _FEWEST_FOR_SCHLATHER:
             return None
         return (
-            f"With under {_FEWEST_FOR_SCHLATHER} blocks, the 95% intervals of a Schlather fit cover "
-            "only about 90%. Ask for level=0.99, or use more blocks or model='brown_resnick'."
+            f"With under {_FEWEST_FOR_SCHLATHER} blocks, the 95% intervals of a Schlather fit "
+            "cover only about 90%. Ask for level=0.99, or use more blocks or model='brown_resnick'."
         )
 
     def parameters(self) -> DerivedParameters:
