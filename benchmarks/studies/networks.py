@@ -68,5 +68,5 @@ def network_from_the_prior(rng):
         data[: years * PER_YEAR, k] = -rng.random(years * PER_YEAR)
         rows = rng.choice(years * PER_YEAR, count, replace=False)
         data[rows, k] = evt.GPD(at["sigma"][k], at["xi"][k]).sample(count, rng=rng)
-    levels = evt.GPD(at["sigma"], at["xi"]).isf(1 / (LONG_PERIOD * at["rate"]))
+    levels = at["sigma"] / at["xi"] * ((LONG_PERIOD * at["rate"]) ** at["xi"] - 1)
     return data, places, levels, pd.Series(truth)

@@ -133,7 +133,7 @@ EXERCISES = [
                 "Give a probability, not a level in inches.": lambda: 3.02,
             },
             rtol=0,
-            atol=0.035,
+            atol=0.06,  # takes in the answer with shared_storms=False too
         ),
         hint="Take the station's draws of σ, ξ and λ, and find a level for each draw.",
         solution="""
