@@ -147,6 +147,6 @@ STUDIES = [
             "fit_hierarchical: levels": partial(prior_levels, slice(-1)),
             "fit_hierarchical: ungauged level": partial(prior_levels, slice(-1, None)),
         },
-        60,
+        150,
     ),
 ]
