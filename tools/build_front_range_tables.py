@@ -55,6 +55,8 @@ def left_out(rain, sites):
     for number in CROSS_VALIDATED:
         for seed, site in enumerate(sites.index):
             options = MODELS[number][0] | {"draws": 250, "warmup": 60, "rng": seed}
+            # The hidden station had the same summers, so their common error cancels in this test.
+            options["shared_storms"] = False
             fit = evt.fit_hierarchical(
                 rain.drop(columns=site), sites, THRESHOLD, progress=False, **options
             )
