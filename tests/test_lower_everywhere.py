@@ -221,3 +221,11 @@ def test_a_run_may_be_a_span_of_time(ask):
     span, steps, short = (np.asarray(ask(x, run), float) for run in ("3D", 6, 3))
     same(span, steps)
     assert not np.array_equal(span, short, equal_nan=True)
+
+
+def test_slips_in_asking_for_a_lower_tail_are_caught():
+    pairs = pd.DataFrame(-evt.Logistic(0.6).sample(500, 1), columns=["a", "b"])
+    with pytest.warns(evt.EVTWarning, match="counts from the mild end"):
+        evt.chi(pairs, u=0.05, lower=True, n_boot=0)
+    with pytest.raises(evt.DataError, match="list of columns"):
+        evt.chi(pairs, lower={"a": False, "b": True})

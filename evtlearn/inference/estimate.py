@@ -294,6 +294,11 @@ class Estimate(Result[M], Tabular):
         else:
             draws, table.attrs["failed"] = self._draws(ci, n_boot, rng, progress)
             ends = np.hstack([percentiles(each, level) for each in derived.batches(draws)])
+            if ci == "calibrated" and level >= 0.8 and _outside(estimate, ends):
+                warn(
+                    "The interval leaves out its own estimate, because this model could hardly "
+                    "have produced these data. Use neither: look for an outlier, at either end."
+                )
         if not quiet:
             self._doubt(ci, derived)
         return with_limits(table, derived.report(ends))
@@ -336,3 +341,7 @@ class Estimate(Result[M], Tabular):
             return heading, self.params.to_frame(), self.notes
         quality = f"log-likelihood {self.loglik:.2f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
         return heading, self._summary()[["estimate", "stderr"]], [quality, *self.notes]
+
+
+def _outside(estimate: Array, ends: Array) -> bool:
+    return bool(((estimate < ends[0] - 1e-9) | (estimate > ends[1] + 1e-9)).any())

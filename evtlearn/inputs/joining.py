@@ -1,6 +1,7 @@
 """Match two labelled things by what their labels mean, or refuse."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,6 +82,21 @@ def one_for_each(values: Data, wanted: Labels, name: str, needed: Array | None =
     given = labels_of(column)
     rows = join(wanted, given if wanted.may_be_times else given.as_names(), name, needed)
     return np.where(rows == ABSENT, np.nan, numbers[rows])
+
+
+def group_numbers(groups: Any, wanted: Labels, name: str, needed: Array) -> Array:
+    """Return a number for each wanted row, which is the same where the label of its group is."""
+    column = to_pandas(groups)
+    if np.ndim(column) != 1:
+        raise DataError(f"{name} must be a count, a span of time, or a label for every value.")
+    codes = pd.factorize(np.asarray(column))[0]
+    numbers: Any = np.where(codes < 0, np.nan, codes)
+    if isinstance(column, pd.Series):
+        numbers = pd.Series(numbers, column.index)
+    numbers = one_for_each(numbers, wanted, name, needed)
+    if np.isnan(numbers[needed]).any():
+        raise DataError(f"{name} is missing for some of the values: fill it in.")
+    return numbers
 
 
 def is_dated(values: Data) -> bool:

@@ -143,3 +143,30 @@ def test_a_probability_ratio_has_the_limits_of_a_direct_profile(seed):
         start = [np.log(0.15 / max(ratio, 1 / ratio)), 1.0, -0.05]
         best = optimize.minimize(cost, start, (ratio,), "Nelder-Mead", tol=1e-6).fun
         assert fit.loglik + best == pytest.approx(stats.chi2.isf(0.05, 1) / 2, abs=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:The times repeat")
+def test_a_long_table_of_stations_takes_its_blocks_in_any_form():
+    years = np.tile(np.arange(1923, 1988), 3)
+    table = pd.DataFrame({"year": years, "level": np.tile(PIRIE, 3)})
+    expected = evt.fit_gev(PIRIE, block=1).stderr
+    for fit in (
+        evt.fit_gev("level", data=table, block="year"),
+        evt.fit_gev(table.set_index("year")["level"], block="year"),
+        evt.fit_gev(table["level"], block=table["year"].astype(str).sample(frac=1, random_state=1)),
+        evt.fit_gev(table["level"], block=pd.to_datetime(years, format="%Y")),
+    ):
+        assert_allclose(fit.stderr, expected, rtol=1e-4)
+    with pytest.raises(evt.DataError, match="label for each value"):
+        evt.fit_gev(PIRIE, block="year")
+
+
+def test_an_outlier_that_spoils_a_fit_by_moments_is_pointed_out():
+    x = evt.GEV(30, 5, 0.1).sample(40, 1)
+    with pytest.warns(evt.EVTWarning, match="An outlier at one end"):
+        fit = evt.fit_pearson3(np.append(x, 0.5), log=True)
+    with pytest.warns(evt.EVTWarning) as heard:
+        fit.return_level(100, n_boot=200, rng=1)
+    assert any("leaves out its own estimate" in str(each.message) for each in heard)
+    with pytest.warns(evt.EVTWarning, match="In 1 series some observations lie beyond"):
+        evt.fit_gev_many([np.append(x, -60)], method="pwm")

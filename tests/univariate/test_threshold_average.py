@@ -159,3 +159,27 @@ def test_the_result_is_fixed_pickles_shows_and_plots():
 def test_refusals_name_their_cause(call, message):
     with pytest.raises((evt.DataError, evt.FitError), match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "prior",
+    [stats.norm(0.1, sd) for sd in (0.01, 1e-3, 1e-6)] + [stats.uniform(0.09, 0.02)],
+)
+def test_a_narrow_prior_gives_the_answer_of_a_fixed_shape(prior):
+    rain = evt.datasets.load("rain")
+    found = evt.average_thresholds(rain, prior=prior, thresholds=[40]).return_level(100)
+    fixed = evt.fit_gpd(rain, 40, run=3, xi=0.1).return_level(100, ci="calibrated")
+    np.testing.assert_allclose(found, fixed, rtol=0.025)
+
+
+def test_a_choice_of_threshold_is_the_same_in_either_tail():
+    days = pd.date_range("1981", "2000-12-31")
+    x = pd.Series(evt.GPD(5, 0.1).sample(days.size, 3), days)
+    upper, lower = evt.select_threshold(x, n_boot=2), evt.select_threshold(-x, n_boot=2, lower=True)
+    assert sorted(-lower.table.index) == sorted(upper.table.index)
+
+
+def test_a_plain_fit_to_a_capped_record_warns():
+    x = evt.GPD(5, 0.1).sample(10_000, 3).clip(max=42)
+    with pytest.warns(evt.EVTWarning, match="share the most extreme value, 42"):
+        evt.fit_gpd(x, 15, per_year=365)

@@ -1,6 +1,6 @@
 """Ranks of a sample and of its resamples, and the angles of its large points."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -84,7 +84,7 @@ def tail_signs(table: pd.DataFrame, lower: Lower) -> Array:
     """Return the sign that makes each column's extremes large, from the argument ``lower=``."""
     if isinstance(lower, bool | np.bool_):
         return np.full(table.shape[1], -1.0 if lower else 1.0)
-    if not isinstance(lower, Iterable):
+    if not isinstance(lower, Iterable) or isinstance(lower, Mapping | pd.Series):
         raise DataError("lower= is a list of columns, or True for all of them.")
     names = [lower] if isinstance(lower, str) else list(lower)
     for name in names:

@@ -67,6 +67,11 @@ def fit_in_chunks(
         warn(
             f"Each row has only {width} values. If the series are the columns, pass the transpose."
         )
+    if (beyond := np.isneginf(results.loglik)).mean() > 0.25:
+        warn(
+            f"In {beyond.sum()} series some observations lie beyond an end point of the fitted "
+            "distribution, so that their loglik is -inf. Compare with method='mle'."
+        )
     if coded:
         warn(
             f"{coded} series hold values that look like a missing code, such as -999, which were "

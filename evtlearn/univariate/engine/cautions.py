@@ -106,6 +106,18 @@ def of_clusters(data: Exceedances, has_run: bool = True) -> list[str]:
     ]
 
 
+def of_a_cap(peaks: Array, sign: float) -> list[str]:
+    """Doubt peaks, times their sign, that pile up at the most extreme value. A GPD's thin out."""
+    top = peaks.max()
+    count, others = np.sum(peaks == top), peaks[peaks < top]
+    if count < 5 or count < 2 * np.sum(others == others.max(initial=-np.inf)):
+        return []
+    return [
+        f"{count} peaks share the most extreme value, {sign * top:g}. If the values or the "
+        "instrument stop there, no GPD describes them: do not use levels near it or beyond."
+    ]
+
+
 def seasons_differ(rows: Array, months: Array) -> Array:
     """Flag the rows whose ranks depend plainly on the calendar month, by Kruskal and Wallis."""
     present = ~np.isnan(rows)

@@ -83,8 +83,8 @@ def fit_gev(
         x ± resolution/2, whose probability takes the place of the density.
     block : int, str or array, optional
         Allow for dependence among the maxima within groups: of this many values, of a calendar
-        period such as ``"year"``, or with the same number in this array, such as the year of
-        maxima pooled from several stations. The estimate is unchanged. The covariance is then the
+        period such as ``"year"``, or with the same label in this array or column of `data`, such
+        as the year of maxima pooled from several stations. The covariance is then the
         sandwich, profile intervals are widened to match, and the bootstrap resamples whole groups.
 
     Returns
@@ -123,7 +123,7 @@ def fit_gev(
     """
     check_choice("method", method, ("mle", "pwm"))
     sample = maxima_sample(x, data, (mu, sigma, xi), lower, per_year)
-    sample = sample if block is None else sample.grouped(block)
+    sample = sample if block is None else sample.grouped(block, data)
     return fit_maxima(sample, (mu, sigma, xi), method, resolution)
 
 

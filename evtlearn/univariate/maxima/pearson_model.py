@@ -24,7 +24,10 @@ _NONREGULAR = (
     "The skew is beyond ±1.41, where the usual theory of maximum likelihood fails. The estimate "
     "stands, but standard errors are withheld: prefer ci='bootstrap'."
 )
-_OUTSIDE = "Some observations lie beyond the end point of the fitted distribution."
+_OUTSIDE = (
+    "Some observations lie beyond the end point of the fitted distribution. An outlier at one end "
+    "bends the other: look for one, and compare with fit_gev."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

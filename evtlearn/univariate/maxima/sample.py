@@ -10,14 +10,16 @@ import pandas as pd
 from evtlearn._core.arrays import Array, Data
 from evtlearn._core.checks import check_number
 from evtlearn.errors import DataError
-from evtlearn.inputs.joining import one_for_each
+from evtlearn.inputs.joining import group_numbers
 from evtlearn.inputs.observations import Observations
-from evtlearn.inputs.tables import with_covariates
+from evtlearn.inputs.tables import as_table, with_covariates
 from evtlearn.series.timeline import numbered_blocks, timeline_of
 from evtlearn.univariate.engine import cautions, status
 from evtlearn.univariate.engine.designs import uses_covariates
 from evtlearn.univariate.maxima.gev_model import MaximaModel
 from evtlearn.univariate.results.tail_fit import TailFit
+
+_BY_LABEL = "Give a label for each value, such as its year: block=table['year']."
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +46,27 @@ class MaximaSample:
         values = self.source.values[self.source.observed]
         return values[:, None] if values.ndim == 1 else values
 
-    def grouped(self, block: Any) -> "MaximaSample":
+    def grouped(self, block: Any, data: Any) -> "MaximaSample":
         """Put the values into groups, of which only whole ones are taken to be independent."""
-        source = self.source
+        source, times = self.source, self.source.times
+        if (
+            isinstance(block, str)
+            and data is not None
+            and block in (table := as_table(data, "data"))
+        ):
+            block = table[block]
+        elif isinstance(block, str) and times is not None and times.pooled:
+            if block != "year":
+                raise DataError(f"These times repeat, so block={block!r} is unclear. {_BY_LABEL}")
+            block = np.floor(times.decimal_years)
+        elif isinstance(block, str) and times is None:
+            raise DataError(f"block={block!r} needs dates, or a column of data=. {_BY_LABEL}")
         if isinstance(block, str | int | np.integer):
             timeline = timeline_of(source.labels, source.observed)
-            return replace(
-                self, groups=timeline.groups(cast(int | str, block))[np.argsort(timeline.rows)]
-            )
-        labels = one_for_each(block, source.labels, "block=", source.observed)
-        if labels.ndim == 0 or np.isnan(labels[source.observed]).any():
-            raise DataError("block= must be a count, a span of time, or a number for every value.")
-        return replace(self, groups=numbered_blocks(labels[source.observed], "block="))
+            groups = timeline.groups(cast(int | str, block))
+            return replace(self, groups=groups[np.argsort(timeline.rows)])
+        labels = group_numbers(block, source.labels, "block=", source.observed)[source.observed]
+        return replace(self, groups=numbered_blocks(labels, "block="))
 
     def model_fields(self) -> dict[str, Any]:
         """Return the fields that every model of maxima has."""

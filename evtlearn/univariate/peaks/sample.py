@@ -59,6 +59,7 @@ class ThresholdSample:
         """Estimate the model, and note how its rate and standard errors were found."""
         theta, loglik, notes, regular = model.estimate(start)
         notes += [*self.doubts, *status.warned(*cautions.of_shape(model, theta))]
+        notes += status.warned(*cautions.of_a_cap(self.data.x[self.events], model.sign))
         if model.years is not None:
             notes.append(self._rate_note(model.observation_rate(theta), model.years))
         notes += model.dependence_notes

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtlearn._core.arrays import Array, Data, Seed, Values
+from evtlearn._core.arrays import Data, Seed, Values
 from evtlearn._core.rounding import Lattice, distinct, lattice_through, rounding_step
 from evtlearn.errors import DataError, FitError
-from evtlearn.inference.default_priors import FLAT
 from evtlearn.inputs.observations import observations
 from evtlearn.series.exceedances import Exceedances, exceedances_of
 from evtlearn.univariate.engine import cautions
@@ -113,7 +112,7 @@ def average_thresholds(
     notes = [] if thresholds is None else warned(*cautions.of_threshold(lowest))
     lattice = _rounding(lowest, resolution, notes)
 
-    rows, draws, unaided = {}, [], []
+    rows, draws, unaided, flat = {}, [], [], shape_prior("flat")
     for threshold in data.sign * np.sort(data.sign * asked):
         moved = data.at(threshold)
         limit, excesses = _excesses(moved, lattice)
@@ -129,8 +128,8 @@ def average_thresholds(
             continue
         assert moved.years is not None
         time = moved.years.sum()
-        sigma, xi = draw(excesses, belief.log_density, _DRAWS, generator)
-        unaided.append(draw(excesses, FLAT.log_density, _DRAWS // 5, generator)[1])
+        sigma, xi = draw(excesses, belief, _DRAWS, generator)
+        unaided.append(draw(excesses, flat, _DRAWS // 5, generator)[1])
         draws.append(Draws(limit, generator.gamma(count, size=_DRAWS) / time, sigma, xi))
         rows[data.sign * limit] = (count, count / time, np.median(sigma), np.median(xi))
     if not draws:
@@ -138,9 +137,9 @@ def average_thresholds(
             "The extreme values take fewer than three different sizes, so they show no tail. "
             "Check the data for a cap or heavy rounding."
         )
-    if belief.text != FLAT.text and (dispute := belief.dispute(np.ravel(unaided))):
+    if belief.text != flat.text and (dispute := belief.dispute(np.ravel(unaided))):
         notes += warned(dispute)
-    notes += warned(*_of_a_cap(lowest, lattice))
+    notes += warned(*cautions.of_a_cap(lowest.x[lowest.peaks(lowest.run)], lowest.sign))
     table = pd.DataFrame.from_dict(rows, "index", columns=["n", "rate", "sigma", "xi"])
     table = table.rename_axis("threshold").sort_index()
     return ThresholdAverage(belief.text, tuple(notes), table, tuple(draws), lowest)
@@ -169,15 +168,3 @@ def _excesses(data: Exceedances, lattice: Lattice | None) -> tuple[float, Excess
     excess = np.maximum(lattice.nearest(peaks) - limit, lattice.step / 2)
     step = lattice.step if lattice.step > _FINE * excess.mean() else 0.0
     return float(limit[0]), Excesses(*distinct(excess), step)
-
-
-def _of_a_cap(lowest: Exceedances, lattice: Lattice | None) -> list[str]:
-    """Doubt peaks that pile up at the most extreme value, since a GPD's thin out."""
-    counts: Array = _excesses(lowest, lattice)[1].counts
-    if counts[-1] < max(5, 2 * counts[-2]):
-        return []
-    extreme = lowest.sign * lowest.eligible_values.max()
-    return [
-        f"{counts[-1]} peaks share the most extreme value, {extreme:g}. If the values or the "
-        "instrument stop there, no GPD describes them: do not use levels near it or beyond."
-    ]

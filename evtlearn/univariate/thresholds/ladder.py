@@ -59,8 +59,8 @@ def extreme_candidates(data: Exceedances) -> list[float]:
         [2 * _FEWEST_FOR_A_CHOICE, _FEWEST_FOR_A_CHOICE],
     )
     levels, counts = _descend(data, _FEWEST_FOR_A_CHOICE, data.eligible_values.size // 4, most)
-    usable = np.unique(levels[counts >= max(min(fewest, 0.6 * counts.max()), FEWEST)])
-    return usable[:: -(-len(usable) // 10)].tolist()
+    usable = np.unique(data.sign * levels[counts >= max(min(fewest, 0.6 * counts.max()), FEWEST)])
+    return np.sort(data.sign * usable[:: -(-len(usable) // 10)]).tolist()
 
 
 def rungs(data: Exceedances) -> Array:

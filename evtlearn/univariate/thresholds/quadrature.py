@@ -7,19 +7,23 @@ With τ = ξ/σ, the log-likelihood of n excesses y needs the data only through 
 So a grid in τ and σ costs little more than one in τ. Its axes are t = log(1 + τ max y), which has
 no boundary, and r = log(σ/m), which is centred on 0 at every τ. The prior is 1/σ times a density
 of ξ > −1, since below that the likelihood is unbounded.
+
+A narrow prior would slip between the cells of that grid, so it gets a slower one in ξ and log σ.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from evtlearn._core.arrays import Array
+from evtlearn.distributions import GPD
 from evtlearn.distributions.reduced import reduce
 from evtlearn.errors import DataError
+from evtlearn.univariate.thresholds.shape_prior import ShapePrior
 
 _WIDEST = np.array([[-16.0, 40.0], [-4.0, 4.0]])
 _CELLS = np.array([96, 40])
+_DIRECT_CELLS = np.array([32, 40])
 _NEGLIGIBLE = 13.0  # in log density, below the peak
 
 
@@ -43,18 +47,39 @@ class Excesses(NamedTuple):
         inside = np.log(-np.expm1((a - b)[:, None] / sigma[..., None])) @ self.counts
         return sigma, tau * sigma, inside - (a @ self.counts)[:, None] / sigma
 
+    def on_quick_grid(self, t: Array, r: Array) -> tuple[Array, Array, Array]:
+        """Return σ, ξ and the log posterior without the prior of ξ, in the axes t and r."""
+        sigma, xi, loglik = self.at(t, r)
+        # The Jacobian is σ² exp(t), and the prior takes one σ away.
+        return sigma, xi, loglik + np.log(sigma) + t[:, None]
+
+    @np.errstate(all="ignore")
+    def on_direct_grid(self, shapes: Array, log_scales: Array) -> tuple[Array, Array, Array]:
+        """Return the same in the axes ξ and log(σ/mean excess)."""
+        mean = np.average(self.values, weights=self.counts)
+        xi, sigma = np.meshgrid(shapes, mean * np.exp(log_scales), indexing="ij")
+        law = GPD(sigma[..., None], xi[..., None])
+        if self.step:
+            terms = np.log(
+                law.sf(self.values - self.step / 2) - law.sf(self.values + self.step / 2)
+            )
+        else:
+            terms = law.logpdf(self.values)
+        return sigma, xi, terms @ self.counts
+
 
 def draw(
-    excesses: Excesses, log_prior: Callable[[Array], Array], size: int, rng: np.random.Generator
+    excesses: Excesses, prior: ShapePrior, size: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Return draws of σ and of ξ. The grid closes in on the posterior until that fills it."""
-    box = _WIDEST
+    box, counts, evaluate = _WIDEST, _CELLS, excesses.on_quick_grid
+    if (span := prior.narrow_span) is not None:
+        box, counts, evaluate = np.array([span, _WIDEST[1]]), _DIRECT_CELLS, excesses.on_direct_grid
     for _ in range(8):
-        width = (box[:, 1] - box[:, 0]) / _CELLS
-        t, r = (box[k, 0] + width[k] * (np.arange(_CELLS[k]) + 0.5) for k in (0, 1))
-        sigma, xi, loglik = excesses.at(t, r)
-        # The Jacobian is σ² exp(t), and the prior takes one σ away.
-        density = np.where(xi > -1, loglik + log_prior(xi) + np.log(sigma) + t[:, None], -np.inf)
+        width = (box[:, 1] - box[:, 0]) / counts
+        t, r = (box[k, 0] + width[k] * (np.arange(counts[k]) + 0.5) for k in (0, 1))
+        sigma, xi, density = evaluate(t, r)
+        density = np.where(xi > -1, density + prior.log_density(xi), -np.inf)
         if not np.isfinite(density.max()):
             raise DataError(
                 "The prior gives no weight to any shape that the data allow. Use a wider one."
@@ -62,7 +87,7 @@ def draw(
         rows, columns = np.nonzero(density > density.max() - _NEGLIGIBLE)
         held = np.array([t[[rows.min(), rows.max()]], r[[columns.min(), columns.max()]]])
         box = held + np.outer(width, [-1.5, 1.5])
-        if (box[:, 1] - box[:, 0] > 0.6 * width * _CELLS).all():
+        if (box[:, 1] - box[:, 0] > 0.6 * width * counts).all():
             break
     total = np.cumsum(np.exp(density - density.max()))
     cells = np.searchsorted(total, total[-1] * (np.arange(size) + rng.random()) / size)

@@ -1,7 +1,9 @@
 """The prior of ξ that the thresholds of an average share, and whether the data dispute it."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +15,14 @@ from evtlearn.inference.default_priors import FLAT, normal_prior
 
 _WEAK = normal_prior(0.25, "Normal(0, 0.25²)")
 _SHAPES = np.linspace(-1, 5, 6001)[1:]
+_NARROW = 0.8  # the span of a normal prior whose deviation is 0.08
 # A prior that is too light makes levels too low, so less evidence is asked on that side.
 _TOO_LIGHT, _TOO_HEAVY = 0.075, 0.025
 OTHER_PRIOR = "Compare with prior='flat', or give a prior that suits such data."
 
 
-class ShapePrior(NamedTuple):
+@dataclass(frozen=True)
+class ShapePrior:
     """A log density of ξ, and its description."""
 
     text: str
@@ -35,6 +39,16 @@ class ShapePrior(NamedTuple):
                 "a log density for each: use np.where in place of if."
             ) from error
         return np.where(np.isfinite(density), density, -np.inf)
+
+    @cached_property
+    def narrow_span(self) -> Array | None:
+        """The shapes that a narrow prior allows at all; None for a wide prior."""
+        density, step = self.log_density(_SHAPES), _SHAPES[1] - _SHAPES[0]
+        if not np.isfinite(density.max()):
+            raise DataError("The prior gives no weight to shapes from -1 to 5. Use a wider one.")
+        if np.ptp(_SHAPES[density > density.max() - 13]) > _NARROW:
+            return None
+        return _SHAPES[density > density.max() - 60][[0, -1]] + [-step, step]
 
     def dispute(self, shapes: Array) -> str | None:
         """Judge the prior by draws of ξ from the data alone.
