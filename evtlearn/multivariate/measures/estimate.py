@@ -76,8 +76,8 @@ def estimate_measure(
         _warn_of_ties(ranks, levels)
         if levels.max() <= 0.1:
             warn(
-                f"At u={levels.max():g} nearly every value counts as extreme. For a lower tail give "
-                "lower=True and u=0.95, since u always counts from the mild end."
+                f"At u={levels.max():g} nearly every value counts as extreme. For a lower tail "
+                "give lower=True and u=0.95, since u always counts from the mild end."
             )
     with np.errstate(all="ignore"):
         table = pd.DataFrame(

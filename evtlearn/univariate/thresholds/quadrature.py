@@ -11,6 +11,7 @@ of ξ > −1, since below that the likelihood is unbounded.
 A narrow prior would slip between the cells of that grid, so it gets a slower one in ξ and log σ.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,7 @@ def draw(
     excesses: Excesses, prior: ShapePrior, size: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Return draws of σ and of ξ. The grid closes in on the posterior until that fills it."""
+    evaluate: Callable[[Array, Array], tuple[Array, Array, Array]]
     box, counts, evaluate = _WIDEST, _CELLS, excesses.on_quick_grid
     if (span := prior.narrow_span) is not None:
         box, counts, evaluate = np.array([span, _WIDEST[1]]), _DIRECT_CELLS, excesses.on_direct_grid
