@@ -9,7 +9,8 @@ import numpy as np
 
 from evtlearn._core.arrays import BATCH_VALUES, Array, chunks
 from evtlearn.inference.default_priors import FLAT, Prior, default_for
-from evtlearn.inference.numerics.newton import Box, Derivatives, newton_step
+from evtlearn.inference.numerics.newton import Box, Derivatives
+from evtlearn.inference.numerics.sandwich import bounded_steps
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,9 @@ class Model(ABC):
     independent
         Whether the likelihood's terms are independent. If not, the model gives `block_scores`,
         and resamples whole blocks.
+    pools_dependence
+        Whether dependence raises the variance of all its parameters alike, so that the sandwich
+        may be steadied by their mean.
     """
 
     title: str
@@ -74,6 +78,7 @@ class Model(ABC):
     box: Box
     open_edges: bool = True
     independent: bool = True
+    pools_dependence: bool = False
 
     @property
     def can_calibrate(self) -> bool:
@@ -107,7 +112,12 @@ class Model(ABC):
         return None
 
     def leave_out_steps(self, theta: Array) -> Array:
-        """Return how far each block moves θ, by one Newton step without it; a row a block."""
+        """Return how far each block moves θ, by one Newton step without it; a row a block.
+
+        At the estimate, a block with an outlier can hold all the curvature in some direction, and
+        the step without it would be many times a refit's. So no block's share of the curvature
+        may pass a bound, as in Fay and Graubard (2001).
+        """
         free = np.flatnonzero(self.box.free)
         scores = self.block_scores(theta)[:, free]
         slopes = [
@@ -115,8 +125,8 @@ class Model(ABC):
             for step in 1e-6 * np.eye(theta.size)[free]
         ]
         information = np.stack(slopes, axis=2)
-        steps, none_held = np.zeros((len(scores), theta.size)), np.zeros_like(scores, bool)
-        steps[:, free] = newton_step(scores, information - information.sum(axis=0), none_held)[0]
+        steps = np.zeros((len(scores), theta.size))
+        steps[:, free] = bounded_steps(scores, (information + information.mT) / 2)
         return steps
 
     @property

@@ -4,6 +4,7 @@ import numpy as np
 
 from evtlearn._core.arrays import Array
 from evtlearn.inference.model import Model
+from evtlearn.inference.numerics.sandwich import at_least_the_mean_effect
 
 
 def covariances(model: Model, theta: Array) -> tuple[Array, Array]:
@@ -34,7 +35,11 @@ def _covariances(model: Model, theta: Array) -> tuple[Array, Array]:
         if model.independent:
             return inverse, inverse
         steps = model.leave_out_steps(theta)
-    return inverse, steps.T @ steps * (len(steps) - 1) / len(steps) + model.outside_variance
+        sandwich = steps.T @ steps * (len(steps) - 1) / len(steps)
+        if model.pools_dependence:
+            scores = model.block_scores(theta)[:, model.box.free]
+            sandwich[free] = at_least_the_mean_effect(sandwich[free], -hessian[free], scores)
+    return inverse, sandwich + model.outside_variance
 
 
 def effective_parameters(model: Model, theta: Array) -> float:

@@ -67,6 +67,16 @@ class AngularModel(JointModel):
         """Where the margins' tails begin."""
         return np.array([tail.threshold for tail in self.tails] or [self.large.radius / 2] * 2)
 
+    @property
+    def shape_positions(self) -> tuple[int, ...]:
+        """Where each tail's ξ is in θ."""
+        return tuple(self._tail_part(j).stop - 1 for j in range(len(self.tails)))
+
+    def standardised(self, theta: Array, j: int, value: Array) -> Array:
+        """Return (value − u)/σ."""
+        log_sigma = theta[..., self.shape_positions[j] - 1]
+        return (value - self.thresholds[j]) / self._margins.scale[j] * np.exp(-log_sigma)
+
     def large_angles(self, theta: Array) -> Array:
         """Return the angles that were fitted."""
         return self.angles

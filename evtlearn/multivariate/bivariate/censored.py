@@ -65,6 +65,8 @@ class CensoredModel(PairedModel):
 
     groups: Array | None
 
+    pools_dependence = True
+
     @property
     def independent(self) -> bool:  # type: ignore[override]
         """Whether the rows are taken to be independent."""

@@ -9,7 +9,9 @@ import pandas as pd
 from evtlearn._core.arrays import Seed
 from evtlearn.inference.bayes.posterior import Posterior
 from evtlearn.inference.fit import Fit
+from evtlearn.inference.intervals.profile import LimitFinder
 from evtlearn.multivariate.bivariate import joint_plots
+from evtlearn.multivariate.bivariate.end_points import event_limits
 from evtlearn.multivariate.bivariate.joint_model import JointModel
 from evtlearn.multivariate.bivariate.probabilities import JointProbabilities
 from evtlearn.multivariate.families import Family
@@ -90,6 +92,9 @@ class JointFit(JointProbabilities, Fit[JointModel]):
             The axes that were drawn on.
         """
         return joint_plots.plot(self._model, self._theta, kind, ax)
+
+    def _limit_finder(self, ci: str | None) -> LimitFinder | None:
+        return event_limits if ci == "profile" else None
 
     def _posterior_type(self) -> type[JointPosterior]:
         return JointPosterior

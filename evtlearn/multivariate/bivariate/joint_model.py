@@ -50,6 +50,15 @@ class JointModel(Model):
     def value_at(self, theta: Array, j: int, minus_log_cdf: Array) -> Array:
         """Invert `minus_log_cdf`, at one θ."""
 
+    @abstractmethod
+    def standardised(self, theta: Array, j: int, value: Array) -> Array:
+        """Return (value − μ)/σ for variable j, where a GPD's μ is its threshold."""
+
+    @property
+    @abstractmethod
+    def shape_positions(self) -> tuple[int, ...]:
+        """Where each margin's ξ is in θ, if the margins are fitted."""
+
     @property
     def thresholds(self) -> Array:
         """The values below which a margin is not modelled."""

@@ -37,6 +37,17 @@ class PairedModel(JointModel):
         margin = ("mu", "sigma", "xi")[-(self.dependence_at // 2) :]
         return (*(f"{name}{j}" for j in (1, 2) for name in margin), *self.family._ranges)
 
+    @property
+    def shape_positions(self) -> tuple[int, ...]:
+        """Where each margin's ξ is in θ."""
+        return self.dependence_at // 2 - 1, self.dependence_at - 1
+
+    def standardised(self, theta: Array, j: int, value: Array) -> Array:
+        """Return (value − μ)/σ."""
+        k = self.shape_positions[j]
+        mu = theta[..., k - 2] if "mu1" in self.names else 0
+        return ((value - self.origin[j]) / self.scale[j] - mu) * np.exp(-theta[..., k - 1])
+
     @cached_property
     def likelihood_box(self) -> Box:
         """The limits of the search over the named parameters."""
@@ -70,11 +81,11 @@ class PairedModel(JointModel):
 
     def estimate(self, shapes: list[float], box: Box) -> tuple[Array, float, list[str]]:
         """Search from the separate fits of the margins; return θ, ℓ and any warnings."""
-        size, start = self.dependence_at // 2, np.zeros(len(self.names))
-        start[[size - 1, 2 * size - 1]] = shapes
+        start, at = np.zeros(len(self.names)), list(self.shape_positions)
+        start[at] = shapes
         loglik = partial(total_loglik, self.family, self.pairs)
         theta, notes = self.search(loglik, start, box, self.width)
-        if theta[[size - 1, 2 * size - 1]].min() <= -0.5:
+        if theta[at].min() <= -0.5:
             warn(NONREGULAR_NOTE)
             notes.append(NONREGULAR_NOTE)
         with np.errstate(all="ignore"):
@@ -93,7 +104,7 @@ class PairedModel(JointModel):
                 start[:, part.stop - 2] += np.log(np.maximum((-xi * z).max(axis=1) / 0.9, 1))
         width = pairs.weights.shape[1]
         optimum = climb(partial(total_loglik, self.family, pairs), start, box, width)
-        shapes = optimum.theta[:, [size - 1, 2 * size - 1]]
+        shapes = optimum.theta[:, self.shape_positions]
         found = optimum.converged & ((shapes > XI_MIN) & (shapes < XI_MAX)).all(axis=1)
         return np.where(found[:, None], optimum.theta, np.nan)
 

@@ -11,6 +11,7 @@ from evtlearn._core.checks import as_floats, check_choice
 from evtlearn.errors import DataError, warn
 from evtlearn.inference.model import DerivedParameters
 from evtlearn.inference.result import Result
+from evtlearn.multivariate.bivariate.end_points import Events
 from evtlearn.multivariate.bivariate.failure_region import Region, staircase
 from evtlearn.multivariate.bivariate.joint_model import JointModel
 from evtlearn.multivariate.families.base import both_exceed, exponent
@@ -18,6 +19,10 @@ from evtlearn.multivariate.families.base import both_exceed, exponent
 _IMPOSSIBLE = (
     "The fit puts this event beyond an end point of a margin, or makes it certain, so its "
     "interval is NaN. ci='bootstrap' gives one."
+)
+_BEYOND = (
+    "The fit puts this event beyond an end point of a margin, so its estimate is 0. The end point "
+    "is uncertain: go by the upper limit."
 )
 
 
@@ -82,7 +87,7 @@ class JointProbabilities(Result[JointModel]):
         -------
         DataFrame
             By pair of levels: ``estimate``, ``lower`` and ``upper``. A delta interval is symmetric
-            on the logit scale.
+            on the logit scale. A lower limit of 0 means that a margin may end short of its level.
         """
         check_choice("kind", kind, ("and", "or", "x|y", "y|x"))
         model = self._model
@@ -98,7 +103,10 @@ class JointProbabilities(Result[JointModel]):
             given = {"and": 1.0, "x|y": -np.expm1(-b), "y|x": -np.expm1(-a)}[kind]
             return logit(np.minimum(both_exceed(model.family, a, b, *params) / given, 1))
 
-        table = self._probabilities(levels.shape[1], function, ci, level, n_boot, rng, progress)
+        needed = {"and": (0, 1), "x|y": (0,), "y|x": (1,), "or": ()}[kind]
+        passed = {j: model.signs[j] * levels[j] for j in needed}
+        events = Events(levels.shape[1], function, expit, levels=passed)
+        table = self._probabilities(events, ci, level, n_boot, rng, progress)
         return table.set_axis(pd.MultiIndex.from_arrays(levels, names=list(model.frame)))
 
     def failure_probability(
@@ -152,23 +160,25 @@ class JointProbabilities(Result[JointModel]):
             ]
             return logit(np.concatenate(totals).clip(0, 1)).reshape(theta.shape[:-1]) + 0 * which
 
-        table = self._probabilities(1, function, ci, level, n_boot, rng, progress)
+        events = Events(1, function, expit, levels={})
+        table = self._probabilities(events, ci, level, n_boot, rng, progress)
         return table.set_axis(["failure"])
 
-    def _probabilities(
-        self, count: int, function: Any, ci: str | None, *options: Any
-    ) -> pd.DataFrame:
-        derived = DerivedParameters(count, function, expit)
+    def _probabilities(self, events: Events, ci: str | None, *options: Any) -> pd.DataFrame:
         ci = self._interval_kind(ci)
-        estimates = derived.at(self._theta)
-        usable = np.flatnonzero(np.isfinite(estimates))
-        if ci not in ("profile", "delta") or usable.size == count:
-            return self._intervals(derived, ci, *options)
+        estimates = events.at(self._theta)
+        beyond = np.isneginf(estimates) & (ci == "profile" and bool(events.levels))
+        if beyond.any():
+            warn(_BEYOND)
+        usable = np.flatnonzero(np.isfinite(estimates) | beyond)
+        if ci not in ("profile", "delta") or usable.size == events.count:
+            return self._intervals(events, ci, *options)
         warn(_IMPOSSIBLE)
         table = pd.DataFrame({"estimate": expit(estimates), "lower": np.nan, "upper": np.nan})
         if usable.size:
-            rest = DerivedParameters(
-                usable.size, lambda theta, k: function(theta, usable[k]), expit
+            levels = {j: each[usable] for j, each in events.levels.items()}
+            rest = Events(
+                usable.size, lambda theta, k: events.function(theta, usable[k]), expit, levels=levels
             )
             table.iloc[usable] = self._intervals(rest, ci, *options).to_numpy()
         return table
