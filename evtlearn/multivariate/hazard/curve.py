@@ -223,7 +223,7 @@ class HazardCurve(Tabular):
         if self.kind == "or" or self.counts == "events":
             raise DataError("The diagonal point is for 'and' curves that count observations.")
 
-        def statistic(values: Array, *_: Array) -> Array:
+        def statistic(values: Array, settings: CurveSettings, *_: Array) -> Array:
             kept = (
                 values
                 if settings.third_level is None
@@ -234,9 +234,9 @@ class HazardCurve(Tabular):
             s = threshold - eta * (np.log(settings.probability * len(values) / len(kept)) + base)
             return np.array([margins[0].value(s), margins[1].value(s), s, eta])
 
-        rows = statistic(self._record.smooth)[None]
+        rows = statistic(self._record.smooth, settings)[None]
         if ci is not None:
-            draws, _ = self._record.resampled(statistic, 4, n_boot, rng, progress)
+            draws, _ = self._record.resampled(statistic, settings, 4, n_boot, rng, progress)
             rows = np.vstack([rows, percentiles(draws, level)])
         table = with_columns(self._table(rows[:, :2]), {"s": rows[:, 2], "eta": rows[:, 3]})
         return table.set_axis(["estimate", "lower", "upper"][: len(rows)])

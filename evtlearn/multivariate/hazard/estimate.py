@@ -32,6 +32,8 @@ class CurveSettings:
     shares
         The share of each variable that its averaged tail is fitted to. A bootstrap keeps them,
         since the copies in a resample would fail the test that chose them.
+    rng
+        In a bootstrap, what draws the averaged tails' priors.
     """
 
     probability: float
@@ -43,6 +45,7 @@ class CurveSettings:
     run: int | None
     floors: tuple[float, ...]
     shares: tuple[float, ...] = (0.0, 0.0)
+    rng: np.random.Generator | None = None
 
 
 def curve_points(values: Array, settings: CurveSettings, position: Array) -> Array:
@@ -103,7 +106,7 @@ def standardised(values: Array, settings: CurveSettings) -> tuple[list[tails.Tai
         if j < 2:
             ordered, usable = column[order], int((column > settings.floors[j]).sum())
             if settings.method == "auto":
-                margins.append(tails.averaged_tail(ordered, usable, settings.shares[j]))
+                margins.append(tails.averaged_tail(ordered, usable, settings.shares[j], settings.rng))
             else:
                 margins.append(tails.gpd_tail(ordered, settings.quantile, usable))
                 scores[j, order] = margins[j].score(ordered)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from evtlearn._core.arrays import Array, Seed, Values
 from evtlearn._core.checks import as_floats
 from evtlearn.errors import DataError, FitError
 from evtlearn.inference.intervals.bootstrap import keep_successes
+from evtlearn.multivariate.hazard.estimate import CurveSettings
 from evtlearn.multivariate.margins.ranks import RankedSample
 
 
@@ -41,7 +42,8 @@ class CurveRecord:
 
     def resampled(
         self,
-        statistic: Callable[[Array, Array], Array],
+        statistic: Callable[[Array, CurveSettings, Array], Array],
+        settings: CurveSettings,
         size: int,
         n_boot: int,
         rng: Seed,
@@ -49,10 +51,12 @@ class CurveRecord:
     ) -> tuple[Array, int]:
         """Apply a statistic of `size` numbers to resampled rows and times; count failures."""
         steps = np.diff(self.sample.timeline.position, prepend=self.sample.timeline.position[0] - 1)
+        rng = np.random.default_rng(rng)
+        settings = replace(settings, rng=rng)
         draws = np.full((n_boot, size), np.nan)
         for row, weights in zip(draws, self.sample.resamples(n_boot, rng, progress), strict=True):
             # Laying the copies end to end keeps each block's rows in their order.
             rows = np.concatenate([np.flatnonzero(weights > k) for k in range(int(weights.max()))])
             with suppress(DataError, FitError):
-                row[:] = statistic(self.smooth[rows], np.cumsum(steps[rows])).ravel()
+                row[:] = statistic(self.smooth[rows], settings, np.cumsum(steps[rows])).ravel()
         return keep_successes(draws)

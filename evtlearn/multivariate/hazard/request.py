@@ -175,7 +175,7 @@ def hazard_curve(
     samples, failed = np.empty((0, points.size)), 0
     if n_boot:
         samples, failed = record.resampled(
-            lambda v, at: curve_points(v, settings, at), points.size, n_boot, rng, progress
+            curve_points, settings, points.size, n_boot, rng, progress
         )
         notes.append(f"{len(samples)} refits, resampling {sample.blocks_note}; {failed} failed.")
     notes += missing_note(sample.missing)

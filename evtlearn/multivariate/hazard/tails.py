@@ -105,10 +105,16 @@ def best_share(ordered: Array, usable: int) -> float:
     return next(fitting, _SHARES[-1])
 
 
-def averaged_tail(ordered: Array, usable: int, share: float) -> Tail:
-    """Join the sorted data to the average of the forms, fitted to a share of them."""
+def averaged_tail(
+    ordered: Array, usable: int, share: float, rng: np.random.Generator | None = None
+) -> Tail:
+    """Join the sorted data to the average of the forms, fitted to a share of them.
+
+    Every resample would lean on the same priors, and so hide what they leave unknown. With `rng`,
+    their centres are drawn from them (Bardsley and others 2014), and one form by its weight.
+    """
     n, count = ordered.size, _top_count(ordered.size, share, usable)
-    log_slope, _ = _average_forms(ordered, count)
+    log_slope, _ = _average_forms(ordered, count, rng)
     kept = n - min(count, max(int(n * np.exp(-_JOIN)), 5))
     body = exponential_scores(n)[:kept]
     y = np.linspace(body[-1], _FARTHEST, 600)
@@ -128,7 +134,7 @@ def _top_count(n: int, share: float, usable: int) -> int:
     return count
 
 
-def _average_forms(ordered: Array, count: int) -> tuple[Callable[[Array], Array], float]:
+def _average_forms(ordered: Array, count: int, rng: np.random.Generator | None = None) -> tuple[Callable[[Array], Array], float]:
     """Return the averaged log σ(y), and the p-value of the form that fits best."""
     rank = np.arange(1, count + 1)
     edges = np.unique(np.append(0, np.geomspace(2, count, 24).round())).astype(int)
@@ -154,6 +160,11 @@ def _average_forms(ordered: Array, count: int) -> tuple[Callable[[Array], Array]
     misfit = deviance + np.vecdot(_PRECISION, coefficients**2)
     complexity = np.linalg.slogdet(information)[1] - np.log(_PRECISION).sum(axis=1)
     weights = softmax(np.log([form.prior for form in _FORMS]) - (misfit + complexity) / 2)
+
+    if rng is not None:
+        pull = np.sqrt(_PRECISION) * rng.standard_normal(_PRECISION.shape)
+        coefficients += np.linalg.solve(information, pull[..., None])[..., 0]
+        weights = rng.multinomial(1, weights)
 
     def log_slope(y: Array) -> Array:
         return np.log(unit) + weights @ np.vecdot(_basis(y), coefficients[:, None])
