@@ -21,6 +21,7 @@ from evtlearn.multivariate.bivariate.censored_likelihood import Pairs, row_logli
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.bivariate.paired_model import PairedModel, separate_fits
 from evtlearn.multivariate.families import Family, family_named
+from evtlearn.multivariate.margins.clusters import cluster_notes
 from evtlearn.multivariate.margins.ranks import Lower, oriented
 from evtlearn.multivariate.margins.tail_margins import TailMargins
 from evtlearn.series.timeline import block_weights, timeline_of
@@ -215,7 +216,7 @@ def fit_bivariate_threshold(
         As for `fit_bivariate`.
     block : int or str, optional
         Allow for dependence between the rows of a block, as `fit_gpd` does. Without it the rows
-        are taken to be independent, which makes the intervals of a time series too narrow.
+        are taken to be independent, and there is a warning if their extremes plainly cluster.
     lower : list of columns, or bool
         As for `fit_bivariate`. Such a variable is censored above its threshold.
 
@@ -244,7 +245,7 @@ def fit_bivariate_threshold(
     family = family_named(model)
     table, signs = oriented(as_frame(frame, 2), lower)
     complete = complete_rows(table)
-    groups = None
+    whole, groups = table, None
     if block is not None:
         timeline = timeline_of(table, complete)
         table, groups = table.iloc[timeline.rows], timeline.groups(block)
@@ -270,7 +271,9 @@ def fit_bivariate_threshold(
     )
     theta, value, warned = joint.estimate(shapes.tolist(), joint.likelihood_box)
     notes = warned + missing_note(int((~complete).sum()))
-    if groups is not None:
+    if groups is None:
+        notes += cluster_notes(whole, complete, limits)
+    else:
         notes.append(f"Standard errors allow for dependence within {groups.max() + 1} blocks.")
     return JointFit(joint, np.append(theta, [0, 0]), value, "mle", tuple(notes), not warned)
 

@@ -36,18 +36,26 @@ def event_limits(
         return profile_limits(model, theta, events, which, roots)
     with np.errstate(all="ignore"):
         impossible = np.isneginf(events.at(theta)[which])
-        zero, inflation = impossible.copy(), _inflation(model, theta, events, which)
+        zero, own = impossible.copy(), _inflation(model, theta, events, which)
+        least = _rate_inflation(model, theta)
+        inflation = np.fmax(own, least)
         for j, levels in events.levels.items():
             room = _room(model, j, levels)
             ended = impossible & (room.at(theta)[which] <= 0)
-            inflation = np.where(ended, _inflation(model, theta, room, which), inflation)
+            inflation = np.where(
+                ended, _inflation(model, theta, room, which).clip(least), inflation
+            )
             if (open_ := ~zero & (roots < 0)).any():
                 drops = _drop_to_end_at(model, theta, j, levels[which[open_]])
                 zero[open_] = drops < (inflation * roots**2 / 2)[open_]
         value, thetas = np.full(which.size, -np.inf), np.tile(theta, (which.size, 1))
         if not zero.all():
             value[~zero], thetas[~zero], _ = profile_limits(
-                model, theta, events, which[~zero], roots[~zero]
+                model,
+                theta,
+                events,
+                which[~zero],
+                (roots * np.sqrt(np.fmax(inflation / own, 1)))[~zero],
             )
         for k in np.flatnonzero(impossible & (roots > 0)):
             value[k] = _from_zero(model, theta, events, which[k], inflation[k] * roots[k] ** 2 / 2)
@@ -56,7 +64,9 @@ def event_limits(
 
 def _room(model: JointModel, j: int, levels: Array) -> DerivedParameters:
     def function(theta: Array, which: Array) -> Array:
-        return 1 + theta[..., model.shape_positions[j]] * model.standardised(theta, j, levels[which])
+        return 1 + theta[..., model.shape_positions[j]] * model.standardised(
+            theta, j, levels[which]
+        )
 
     return DerivedParameters(levels.size, function)
 
@@ -67,6 +77,14 @@ def _inflation(model: Model, theta: Array, derived: DerivedParameters, which: Ar
     slope = differences.gradient(lambda at: derived.function(at, which[:, None]), rows)
     naive, true = (np.vecdot(slope @ each, slope) for each in covariances(model, theta))
     return true / naive
+
+
+def _rate_inflation(model: Model, theta: Array) -> float:
+    """Return the exceedance rates' inflation: storms leave a probability no surer than a rate."""
+    if model.independent:
+        return 1.0
+    naive, true = (np.delete(np.diag(each), model.positions) for each in covariances(model, theta))
+    return float(np.mean(true / naive))
 
 
 def _drop_to_end_at(model: JointModel, theta: Array, j: int, levels: Array) -> Array:

@@ -178,7 +178,10 @@ class JointProbabilities(Result[JointModel]):
         if usable.size:
             levels = {j: each[usable] for j, each in events.levels.items()}
             rest = Events(
-                usable.size, lambda theta, k: events.function(theta, usable[k]), expit, levels=levels
+                usable.size,
+                lambda theta, k: events.function(theta, usable[k]),
+                expit,
+                levels=levels,
             )
             table.iloc[usable] = self._intervals(rest, ci, *options).to_numpy()
         return table

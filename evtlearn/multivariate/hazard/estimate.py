@@ -106,7 +106,9 @@ def standardised(values: Array, settings: CurveSettings) -> tuple[list[tails.Tai
         if j < 2:
             ordered, usable = column[order], int((column > settings.floors[j]).sum())
             if settings.method == "auto":
-                margins.append(tails.averaged_tail(ordered, usable, settings.shares[j], settings.rng))
+                margins.append(
+                    tails.averaged_tail(ordered, usable, settings.shares[j], settings.rng)
+                )
             else:
                 margins.append(tails.gpd_tail(ordered, settings.quantile, usable))
                 scores[j, order] = margins[j].score(ordered)

@@ -134,7 +134,9 @@ def _top_count(n: int, share: float, usable: int) -> int:
     return count
 
 
-def _average_forms(ordered: Array, count: int, rng: np.random.Generator | None = None) -> tuple[Callable[[Array], Array], float]:
+def _average_forms(
+    ordered: Array, count: int, rng: np.random.Generator | None = None
+) -> tuple[Callable[[Array], Array], float]:
     """Return the averaged log σ(y), and the p-value of the form that fits best."""
     rank = np.arange(1, count + 1)
     edges = np.unique(np.append(0, np.geomspace(2, count, 24).round())).astype(int)
