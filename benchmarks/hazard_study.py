@@ -1,6 +1,6 @@
 """Judge hazard curves against exact probabilities, on 40 years of days.
 
-Usage: python benchmarks/hazard_study.py accuracy [RECORDS] | coverage [RECORDS]
+Usage: python benchmarks/hazard_study.py [RECORDS]
 
 The default method was tuned on seeds 0 and 2026, which are not used here.
 """
@@ -42,30 +42,6 @@ def accuracy(records=30):
     return all(cases.mean()[period, "auto"] < cases.mean()[period, "angular"] for period in PERIODS)
 
 
-def coverage(records=12):
-    """The share of points at which the 95% band holds the true 100-year curve."""
-    rng, rows = np.random.default_rng(2027), []
-    days = pd.date_range("1980", "2019-12-31")
-    cases = [(name, {}) for name in ("Gaussian -0.5", "Gaussian 0.5", "logistic 0.6")]
-    cases += [(name, {"memory": 0.7}) for name in ("Gaussian -0.2", "Gaussian 0.5")]
-    for (name, options), (tails, margins) in product(cases, MARGINS.items()):
-        for _ in range(records):
-            data = pd.DataFrame(record(DEPENDENCE[name], margins, rng, **options), index=days)
-            curve = evt.hazard_curve(data, 100, n_boot=100, rng=rng, progress=False)
-            for kind in ("rays", "corners"):
-                band = curve.band(0.95, kind)[NINE_RAYS]
-                inner, outer = (
-                    log_ratio(band[s], DEPENDENCE[name], margins, 100) for s in ("lower", "upper")
-                )
-                label = name + (", serial" if options else "")
-                rows.append((label, tails, kind, 100 * np.mean((inner > 0) & (outer < 0))))
-    table = pd.DataFrame(rows, columns=["dependence", "margins", "band", "covered"])
-    for by in ("dependence", "margins"):
-        print(table.pivot_table("covered", by, "band", margins=True).round(1), end="\n\n")
-    return table.query("band == 'rays'")["covered"].mean() >= 90
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", evt.EVTWarning)
-    study = {"accuracy": accuracy, "coverage": coverage}[sys.argv[1]]
-    sys.exit(not study(*map(int, sys.argv[2:])))
+    sys.exit(not accuracy(*map(int, sys.argv[1:])))

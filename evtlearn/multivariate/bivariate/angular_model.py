@@ -77,6 +77,13 @@ class AngularModel(JointModel):
         log_sigma = theta[..., self.shape_positions[j] - 1]
         return (value - self.thresholds[j]) / self._margins.scale[j] * np.exp(-log_sigma)
 
+    def interval_doubt(self, ci: str, derived: DerivedParameters, theta: Array) -> str | None:
+        """Say that the intervals leave out the estimate's bias."""
+        return (
+            "The likelihood of angles overstates the dependence, often by more than the width of "
+            "this interval. Use fit_bivariate_threshold for limits."
+        )
+
     def large_angles(self, theta: Array) -> Array:
         """Return the angles that were fitted."""
         return self.angles

@@ -15,8 +15,8 @@ from evtlearn.inputs.observations import value_label
 from evtlearn.multivariate.conditional import predictions
 from evtlearn.multivariate.conditional.bootstrap import ConditionalBootstrap
 from evtlearn.multivariate.conditional.model import ConditionalModel, quiet_fit
-from evtlearn.multivariate.margins.margin import Margin
 from evtlearn.multivariate.margins.clusters import cluster_notes
+from evtlearn.multivariate.margins.margin import Margin
 from evtlearn.multivariate.margins.ranks import RESAMPLED_INTERVALS, ranked_sample
 from evtlearn.plots import conditional as plots
 from evtlearn.plots.style import panels

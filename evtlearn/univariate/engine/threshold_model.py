@@ -66,6 +66,11 @@ class ThresholdModel(TailModel):
         return self.layout.stationary and self.constant_threshold
 
     @property
+    def pools_dependence(self) -> bool:  # type: ignore[override]
+        """Whether storms affect all the parameters alike, as they need not a covariate's."""
+        return self.stationary
+
+    @property
     def has_rate(self) -> bool:
         """Whether it is known how many observations make a year."""
         return self.years is not None
