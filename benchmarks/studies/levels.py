@@ -28,10 +28,7 @@ class Record:
 
 def level(ci, period=LIFE, **options):
     def method(record):
-        fit, rest = (
-            record.fit(**options),
-            {"n_boot": 199 if ci != "auto" else 999, "rng": 1, "progress": False},
-        )
+        fit, rest = record.fit(**options), {"n_boot": 199 if ci != "auto" else 999, "rng": 1, "progress": False}
         table = fit.return_level(period, ci, newdata=record.newdata, **rest)
         return interval(table, record.level(period))
 

@@ -9,6 +9,10 @@ from scipy import integrate, optimize, stats
 
 import evtlearn as evt
 
+# The published fits take clustered rows as independent.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The extremes come in clusters", "ignore:The likelihood of angles"
+)
 WIND, SEA = evt.datasets.load("hartford_albany"), evt.datasets.load("wave_surge")
 LIMITS = [6.08, 0.322]
 FAMILIES = [

@@ -26,6 +26,11 @@ from evtlearn.multivariate.gaussian_tail.correlations import (
 from evtlearn.multivariate.gaussian_tail.exceedance import Exceedance
 from evtlearn.multivariate.gaussian_tail.likelihood import both_below
 
+# The published fits take clustered rows as independent.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The extremes come in clusters", "ignore:The likelihood of angles"
+)
+
 
 def simulated(size, matrix, seed):
     """A tenth of each column lies above 10, as a GPD with σ = 2 and ξ = 0.1."""

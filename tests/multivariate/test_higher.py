@@ -6,6 +6,10 @@ from scipy import stats
 
 import evtlearn as evt
 
+# The published fits take clustered rows as independent.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The extremes come in clusters", "ignore:The likelihood of angles"
+)
 SMOOTH = [
     evt.MultiLogistic(0.25, 4),
     evt.MultiNegativeLogistic(1.5),

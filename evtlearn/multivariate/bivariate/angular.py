@@ -86,9 +86,9 @@ def fit_angular(
     Examples
     --------
     >>> import evtlearn as evt
-    >>> fit = evt.fit_angular(evt.datasets.load("wave_surge"))
-    >>> round(fit.dependence.alpha, 3), round(fit.loglik, 1)
-    (0.659, 227.2)
+    >>> fit = evt.fit_angular(evt.Logistic(0.6).sample(5000, rng=1))
+    >>> round(fit.dependence.alpha, 1)
+    0.6
     """
     check_fraction("quantile", quantile)
     check_choice("margins", margins, ("ranks", "frechet"))

@@ -238,7 +238,8 @@ def fit_bivariate_threshold(
     Examples
     --------
     >>> import evtlearn as evt
-    >>> fit = evt.fit_bivariate_threshold(evt.datasets.load("wave_surge"), [6.08, 0.322])
+    >>> sea = evt.datasets.load("wave_surge")
+    >>> fit = evt.fit_bivariate_threshold(sea, [6.08, 0.322], block=50)
     >>> round(fit.dependence.alpha, 2)
     0.76
     """

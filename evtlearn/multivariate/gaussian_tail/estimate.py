@@ -85,7 +85,7 @@ def fit_gaussian_tail(
     Examples
     --------
     >>> import evtlearn as evt
-    >>> fit = fit_gaussian_tail(evt.datasets.load("wave_surge"))
+    >>> fit = fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
     >>> round(float(fit.correlation.loc["wave", "surge"]), 2)
     0.65
     """

@@ -70,7 +70,7 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         Examples
         --------
         >>> import evtlearn as evt
-        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"))
+        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
         >>> fit.eta().round(2).to_numpy().tolist()
         [[0.83, 0.79, 0.86]]
         """
@@ -112,7 +112,7 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         Examples
         --------
         >>> import evtlearn as evt
-        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"))
+        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
         >>> fit.probability({"wave": 9, "surge": 0.6}, [1, 2])["estimate"].round(4).to_dict()
         {1: 0.0046, 2: 0.0004}
         """
@@ -160,7 +160,7 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         Examples
         --------
         >>> import evtlearn as evt
-        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"))
+        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
         >>> fit.posterior(draws=200, rng=1, progress=False).eta()["estimate"].round(1).tolist()
         [0.8]
         """
