@@ -154,9 +154,10 @@ def test_independence_lies_on_the_boundary():
 
 
 @pytest.mark.parametrize(
-    "fit", [evt.fit_bivariate_threshold(SEA, LIMITS, "bilogistic"), evt.fit_angular(SEA)]
+    "fitter", [lambda x: evt.fit_bivariate_threshold(x, LIMITS, "bilogistic"), evt.fit_angular]
 )
-def test_failure_regions_match_rectangles_and_simulation(fit):
+def test_failure_regions_match_rectangles_and_simulation(fitter):
+    fit = fitter(SEA)
     for kind, join in (("and", np.logical_and), ("or", np.logical_or)):
         table = fit.failure_probability(lambda w, s, f=join: f(w > 10.5, s > 0.9), ci="delta")
         assert_allclose(table, fit.probability(10.5, 0.9, kind, ci="delta"), rtol=1e-5)
