@@ -22,7 +22,7 @@ def pairs(size, seed, xi=0.1):
         lambda x: evt.fit_bivariate_threshold(x, [0, 0]),
         lambda x: evt.fit_gaussian_tail(x, 0),
         evt.fit_angular,
-        lambda x: evt.fit_conditional(x, 0, 0.9, 0.9).bootstrap(2, rng=1, progress=False),
+        lambda x: evt.fit_conditional(x, "x1", 0.9, 0.9).bootstrap(2, rng=1, progress=False),
     ],
 )
 def test_clustered_rows_warn_once(call):

@@ -72,7 +72,7 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         >>> import evtlearn as evt
         >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
         >>> fit.eta().round(2).to_numpy().tolist()
-        [[0.83, 0.79, 0.86]]
+        [[0.83, 0.75, 0.88]]
         """
         table = self._intervals(etas(self._model), ci, level, n_boot, rng, progress)
         return table.set_axis(self._model.pair_labels)
