@@ -68,6 +68,7 @@ def test_the_threshold_of_a_margin_is_in_the_units_of_the_data(pair):
 
 @SIGNS
 @pytest.mark.parametrize("kind", ["mle", "two_step", "censored", "angular"])
+@pytest.mark.filterwarnings("ignore:The likelihood of angles")
 def test_bivariate_fits(pair, kind, lower, signs):
     def fit(s, lower):
         if kind == "censored":

@@ -133,6 +133,7 @@ def test_bad_input_names_its_cause(call, message):
         call()
 
 
+@pytest.mark.filterwarnings("ignore:The extremes come in clusters")
 def test_the_summary_comes_from_the_bootstrap():
     fit = evt.fit_conditional(WINTER[["NO", "SO2", "O3"]], "NO", constrain=False)
     table, refits = fit.summary(0.8, n_boot=8), fit.bootstrap(8, rng=0)

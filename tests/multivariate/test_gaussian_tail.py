@@ -103,13 +103,15 @@ def test_derivatives_match_differences_of_the_quick_likelihood(fit, adjust):
         assert_allclose(ours, theirs, rtol=0, atol=atol)
 
 
-def test_leave_out_steps_match_a_refit(gappy):
+def test_leave_out_steps_match_a_refit(gappy, monkeypatch):
     fit = fit_gaussian_tail(gappy[["a", "b", "c"]], 10, block=50)
     steps = fit._model.leave_out_steps(fit._theta)
     assert_allclose(fit._model.block_scores(fit._theta).sum(axis=0), 0, atol=1e-3)
     refit = fit._model.search(fit._model.fisher(fit._theta), 1.0 * (fit._model.groups != 4))
     # One Newton step errs by a few times the square of its length, 0.036.
     assert_allclose(steps[4], refit.theta[0] - fit._theta, atol=0.007)
+    # This model's own steps do not bound a block's share of the curvature.
+    monkeypatch.setattr("evtlearn.inference.numerics.sandwich._LARGEST_SHARE", 0.999)
     general = Model.leave_out_steps(fit._model, fit._theta)
     assert_allclose((steps**2).sum(axis=0), (general**2).sum(axis=0), rtol=0.05)
 
