@@ -15,7 +15,7 @@ from evtlearn.exercises.exercise_set import Exercise
 
 @cache
 def _sea_fit(model: str = "logistic") -> evt.JointFit:
-    return evt.fit_bivariate_threshold(course_data("wave_surge"), [6.08, 0.322], model)
+    return evt.fit_bivariate_threshold(course_data("wave_surge"), [6.08, 0.322], model, block=54)
 
 
 def _tail(x: Any, u: float, zeta: float, sigma: float, xi: float) -> Any:
@@ -68,7 +68,7 @@ def _smog(model: str = "logistic", kind: str = "and", *, angular: bool = False) 
     if angular:
         fit = evt.fit_angular(air, 0.9, model)
     else:
-        fit = evt.fit_bivariate_threshold(air, air.quantile(0.9), model)
+        fit = evt.fit_bivariate_threshold(air, air.quantile(0.9), model, block=20)
     assert isinstance(fit, evt.JointFit)
     return fit.probability(400, 120, kind, ci=None)["estimate"].iloc[0]
 
@@ -89,7 +89,7 @@ EXERCISES = [
         hint="`probability` has a `kind`. The wave is its x, and the surge its y.",
         solution="""
             sea = evt.datasets.load("wave_surge")
-            censored = evt.fit_bivariate_threshold(sea, [6.08, 0.322])
+            censored = evt.fit_bivariate_threshold(sea, [6.08, 0.322], block=54)
             surge_given_wave = censored.probability(8, 0.5, "y|x")["estimate"].iloc[0]
         """,
         discussion="""
@@ -162,7 +162,7 @@ EXERCISES = [
             from scipy import optimize
 
             sea = evt.datasets.load("wave_surge")
-            censored = evt.fit_bivariate_threshold(sea, [6.08, 0.322])
+            censored = evt.fit_bivariate_threshold(sea, [6.08, 0.322], block=54)
 
             def excess_risk(crest):
                 risk = censored.failure_probability(lambda w, s: s + 0.3 * w > crest, ci=None)
@@ -193,7 +193,7 @@ EXERCISES = [
         hint="Select the two columns, and pass `air.quantile(0.9)` as the thresholds.",
         solution="""
             air = evt.datasets.load("leeds_winter")[["NO", "PM10"]]
-            smog = evt.fit_bivariate_threshold(air, air.quantile(0.9))
+            smog = evt.fit_bivariate_threshold(air, air.quantile(0.9), block=20)
             smog.plot()
             print(smog.params["alpha"], evt.fit_angular(air, 0.9).params["alpha"])
             print(evt.eta(air["NO"], air["PM10"], 0.9))

@@ -191,7 +191,7 @@ EXERCISES = [
             print(storm.params)
             boot = storm.bootstrap(100, block=50, rng=1, progress=False)
             print(boot.probability({"surge": 0.6}, above=9))
-            logistic = evt.fit_bivariate_threshold(sea, sea.quantile(0.95))
+            logistic = evt.fit_bivariate_threshold(sea, sea.quantile(0.95), block=50)
             print(logistic.probability(9, 0.6, "y|x"))
         """,
         discussion="""
