@@ -1,5 +1,6 @@
 """Exercises of chapter 12: wave and surge."""
 
+import warnings
 from functools import cache
 from typing import Any
 
@@ -66,7 +67,8 @@ def _crest(model: str = "logistic") -> float:
 def _smog(model: str = "logistic", kind: str = "and", *, angular: bool = False) -> float:
     air = course_data("leeds_winter")[["NO", "PM10"]]
     if angular:
-        fit = evt.fit_angular(air, 0.9, model)
+        with warnings.catch_warnings(action="ignore", category=evt.EVTWarning):
+            fit = evt.fit_angular(air, 0.9, model)
     else:
         fit = evt.fit_bivariate_threshold(air, air.quantile(0.9), model, block=20)
     assert isinstance(fit, evt.JointFit)
