@@ -14,7 +14,9 @@ EVERY = [
     for number in range(1, len(evt.exercises.chapter(chapter)) + 1)
 ]
 
-pytestmark = pytest.mark.filterwarnings("ignore:SIMULATED STAND-IN", "ignore:This extrapolates")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:SIMULATED STAND-IN", "ignore:This extrapolates", "ignore:.*Keep one row a storm"
+)
 
 
 @pytest.mark.parametrize(("chapter", "number"), EVERY)
