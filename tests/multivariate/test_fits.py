@@ -9,6 +9,10 @@ from scipy import integrate, optimize, stats
 
 import evtlearn as evt
 
+# The published fits take clustered rows as independent.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The extremes come in clusters", "ignore:The likelihood of angles"
+)
 WIND, SEA = evt.datasets.load("hartford_albany"), evt.datasets.load("wave_surge")
 LIMITS = [6.08, 0.322]
 FAMILIES = [
@@ -150,9 +154,10 @@ def test_independence_lies_on_the_boundary():
 
 
 @pytest.mark.parametrize(
-    "fit", [evt.fit_bivariate_threshold(SEA, LIMITS, "bilogistic"), evt.fit_angular(SEA)]
+    "fitter", [lambda x: evt.fit_bivariate_threshold(x, LIMITS, "bilogistic"), evt.fit_angular]
 )
-def test_failure_regions_match_rectangles_and_simulation(fit):
+def test_failure_regions_match_rectangles_and_simulation(fitter):
+    fit = fitter(SEA)
     for kind, join in (("and", np.logical_and), ("or", np.logical_or)):
         table = fit.failure_probability(lambda w, s, f=join: f(w > 10.5, s > 0.9), ci="delta")
         assert_allclose(table, fit.probability(10.5, 0.9, kind, ci="delta"), rtol=1e-5)

@@ -94,6 +94,8 @@ def test_other_intervals_that_are_too_low_warn():
         evt.fit_gev_grid(xr.DataArray(PIRIE[None], dims=["x", "time"]), periods=100, ci="delta")
     with pytest.warns(evt.EVTWarning, match=TOO_SHORT):
         evt.fit_gev(PIRIE[:20]).summary()
+    with pytest.warns(evt.EVTWarning, match="With covariates and so few blocks"):
+        evt.fit_gev(PIRIE[:25], data={"t": range(25)}, mu="~ t").return_level(9, newdata={"t": 24})
     assert "sigma" in repr(evt.fit_gev(PIRIE[:20]))
 
 
@@ -121,6 +123,7 @@ def test_blocks_of_dated_maxima_follow_the_calendar_in_any_order():
     assert_allclose(by_year.stderr, evt.fit_gev(values, block=12).stderr, rtol=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:With covariates and so few blocks")
 @pytest.mark.parametrize("seed", range(12))
 def test_a_probability_ratio_has_the_limits_of_a_direct_profile(seed):
     """Short, bounded records, whose limits often lie on both sides of 1 and near an end point."""

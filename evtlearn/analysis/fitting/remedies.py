@@ -16,6 +16,7 @@ _ADVICE = {
     "Use a simpler model (xi=0), method='pwm', or more data.": ("fix", "longer"),
     "compare with method='pwm' or xi=0.": ("compare", "fix"),
     "compare with method='pwm', xi=0 or posterior('martins_stedinger').": ("compare", "fix"),
+    "Use ci='calibrated'.": ("longer",),
     "prefer ci='bootstrap'.": ("compare",),
     "try ci='bootstrap' or a simpler model.": ("compare", "fix"),
 }

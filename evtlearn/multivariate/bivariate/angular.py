@@ -17,6 +17,7 @@ from evtlearn.multivariate.bivariate.angular_model import AngularModel
 from evtlearn.multivariate.bivariate.joint_fit import JointFit
 from evtlearn.multivariate.families import Family, family_named
 from evtlearn.multivariate.higher.simplex_fit import SimplexFit, fit_simplex
+from evtlearn.multivariate.margins.clusters import cluster_notes
 from evtlearn.multivariate.margins.ranks import LargeAngles, Lower, oriented, ranked_sample
 from evtlearn.univariate.peaks.gpd import fit_gpd
 from evtlearn.univariate.results.threshold_fit import ThresholdFit
@@ -85,9 +86,9 @@ def fit_angular(
     Examples
     --------
     >>> import evtlearn as evt
-    >>> fit = evt.fit_angular(evt.datasets.load("wave_surge"))
-    >>> round(fit.dependence.alpha, 3), round(fit.loglik, 1)
-    (0.659, 227.2)
+    >>> fit = evt.fit_angular(evt.Logistic(0.6).sample(5000, rng=1))
+    >>> round(fit.dependence.alpha, 1)
+    0.6
     """
     check_fraction("quantile", quantile)
     check_choice("margins", margins, ("ranks", "frechet"))
@@ -98,6 +99,9 @@ def fit_angular(
     large = LargeAngles(sample, -1 / np.log(quantile), by_ranks=margins == "ranks")
     if margins == "frechet" and sample.values.min() <= 0:
         raise DataError("Unit Fréchet values are positive: use margins='ranks' for raw data.")
+    limits = np.quantile(sample.values, quantile, axis=0)
+    remedy = "Keep one row a storm, or for two variables use fit_bivariate_threshold with block=."
+    storms = cluster_notes(table, complete_rows(table), limits, remedy)
     if table.shape[1] > 2:
         if edge:
             raise DataError("edge= is for two variables only.")
@@ -126,7 +130,7 @@ def fit_angular(
     theta, warned = angular.search(objective, start, angular.dependence_box, angular.nobs)
     value = float(objective(theta[None, None], np.zeros(1, int))[0, 0])
     theta = np.concatenate([theta, *(tail._theta for tail in angular.tails)])
-    notes = tuple(warned + missing_note(sample.missing))
+    notes = tuple(warned + storms + missing_note(sample.missing))
     return JointFit(angular, theta, value, "mle", notes, not warned)
 
 

@@ -15,6 +15,7 @@ from evtlearn.inputs.observations import value_label
 from evtlearn.multivariate.conditional import predictions
 from evtlearn.multivariate.conditional.bootstrap import ConditionalBootstrap
 from evtlearn.multivariate.conditional.model import ConditionalModel, quiet_fit
+from evtlearn.multivariate.margins.clusters import cluster_notes
 from evtlearn.multivariate.margins.margin import Margin
 from evtlearn.multivariate.margins.ranks import RESAMPLED_INTERVALS, ranked_sample
 from evtlearn.plots import conditional as plots
@@ -293,6 +294,9 @@ class ConditionalFit(Tabular):
         """
         check_count("n_boot", n_boot, least=2)
         sample = ranked_sample(self._frame, block)
+        if block is None and sample.groups.max() + 1 == len(sample.values):
+            limits = np.quantile(sample.values, self.quantile, axis=0)
+            cluster_notes(self._frame, np.ones(len(self._frame), bool), limits)
         models = [
             self._refit(np.repeat(sample.values, weights.astype(int), axis=0), self.quantile)
             for weights in sample.resamples(n_boot, rng, progress)

@@ -15,6 +15,7 @@ from evtlearn.multivariate.gaussian_tail.events import by_column
 from evtlearn.multivariate.gaussian_tail.fit import GaussianTailFit
 from evtlearn.multivariate.gaussian_tail.likelihood import both_below
 from evtlearn.multivariate.gaussian_tail.model import EDGE, GaussianTailModel
+from evtlearn.multivariate.margins.clusters import cluster_notes
 from evtlearn.multivariate.margins.ranks import Lower, oriented
 from evtlearn.series.timeline import timeline_of
 from evtlearn.univariate.engine.status import NONREGULAR_NOTE
@@ -60,7 +61,7 @@ def fit_gaussian_tail(
         Without `thresholds`, each column's threshold is this quantile of it.
     block : int or str, optional
         Allow for dependence between the rows of a block, as `fit_gpd` does. Without it the rows
-        are taken to be independent, which makes the intervals of a time series too narrow.
+        are taken to be independent, and there is a warning if their extremes plainly cluster.
     lower : list of columns, or bool
         The variables whose extremes are low, or True for all. Such a variable exceeds a level, in
         the data's units, by falling below it, and its quantiles count from the mild end.
@@ -84,7 +85,7 @@ def fit_gaussian_tail(
     Examples
     --------
     >>> import evtlearn as evt
-    >>> fit = fit_gaussian_tail(evt.datasets.load("wave_surge"))
+    >>> fit = fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
     >>> round(float(fit.correlation.loc["wave", "surge"]), 2)
     0.65
     """
@@ -95,7 +96,7 @@ def fit_gaussian_tail(
     limits = _thresholds(table, thresholds, quantile, signs)
     held = table.notna().to_numpy().sum(axis=1)
     _require_joint_exceedances(table, limits, signs)
-    groups = None
+    whole, groups = table, None
     if block is None:
         table = table[held > 1]
     else:
@@ -118,7 +119,8 @@ def fit_gaussian_tail(
     warned += [NONREGULAR_NOTE] * bool(model.margins(theta)[1].min() <= -0.5)
     for note in warned:
         warn(note)
-    notes = (*warned, *_data_notes(held, model))
+    storms = cluster_notes(whole, held > 1, limits) if block is None else []
+    notes = (*warned, *storms, *_data_notes(held, model))
     return GaussianTailFit(model, theta, model.loglik_in_units(theta), "mle", notes, not warned)
 
 

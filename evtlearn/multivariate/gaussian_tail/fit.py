@@ -70,9 +70,9 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         Examples
         --------
         >>> import evtlearn as evt
-        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"))
+        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
         >>> fit.eta().round(2).to_numpy().tolist()
-        [[0.83, 0.79, 0.86]]
+        [[0.83, 0.75, 0.88]]
         """
         table = self._intervals(etas(self._model), ci, level, n_boot, rng, progress)
         return table.set_axis(self._model.pair_labels)
@@ -112,7 +112,7 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         Examples
         --------
         >>> import evtlearn as evt
-        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"))
+        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
         >>> fit.probability({"wave": 9, "surge": 0.6}, [1, 2])["estimate"].round(4).to_dict()
         {1: 0.0046, 2: 0.0004}
         """
@@ -160,7 +160,7 @@ class GaussianTailFit(Marginals, Fit[GaussianTailModel]):
         Examples
         --------
         >>> import evtlearn as evt
-        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"))
+        >>> fit = evt.multivariate.fit_gaussian_tail(evt.datasets.load("wave_surge"), block=50)
         >>> fit.posterior(draws=200, rng=1, progress=False).eta()["estimate"].round(1).tolist()
         [0.8]
         """

@@ -23,6 +23,8 @@ from evtlearn.plots.joint import scatter
 from evtlearn.plots.style import COLOURS, axes
 
 LEVELS = (0.683, 0.95, 0.99)
+# A record that lacks extremes gives a low curve and also refits that vary little.
+_OUTWARDS = 1.2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -89,6 +91,7 @@ class HazardCurve(Tabular):
         """Return pointwise limits, as columns such as ``("lower", "tmax")``.
 
         ``"lower"`` is the less extreme curve, even for a variable whose extremes are low.
+        ``"upper"`` is a fifth further out than the refits' percentile, which is too often short.
 
         Parameters
         ----------
@@ -112,6 +115,7 @@ class HazardCurve(Tabular):
         else:
             origin = self._record.smooth[:, :2].min(axis=0)
             ends = bands.ray_band(self._points, self._samples, origin, level, self.kind == "or")
+        ends[1] = self._points + _OUTWARDS * (ends[1] - self._points)
         return pd.concat({"lower": self._table(ends[0]), "upper": self._table(ends[1])}, axis=1)
 
     def to_frame(self, levels: Sequence[float] = LEVELS, kind: str = "rays") -> pd.DataFrame:
@@ -223,7 +227,7 @@ class HazardCurve(Tabular):
         if self.kind == "or" or self.counts == "events":
             raise DataError("The diagonal point is for 'and' curves that count observations.")
 
-        def statistic(values: Array, *_: Array) -> Array:
+        def statistic(values: Array, settings: CurveSettings, *_: Array) -> Array:
             kept = (
                 values
                 if settings.third_level is None
@@ -234,9 +238,9 @@ class HazardCurve(Tabular):
             s = threshold - eta * (np.log(settings.probability * len(values) / len(kept)) + base)
             return np.array([margins[0].value(s), margins[1].value(s), s, eta])
 
-        rows = statistic(self._record.smooth)[None]
+        rows = statistic(self._record.smooth, settings)[None]
         if ci is not None:
-            draws, _ = self._record.resampled(statistic, 4, n_boot, rng, progress)
+            draws, _ = self._record.resampled(statistic, settings, 4, n_boot, rng, progress)
             rows = np.vstack([rows, percentiles(draws, level)])
         table = with_columns(self._table(rows[:, :2]), {"s": rows[:, 2], "eta": rows[:, 3]})
         return table.set_axis(["estimate", "lower", "upper"][: len(rows)])

@@ -11,6 +11,7 @@ from evtlearn.distributions import GEV, Reflected
 from evtlearn.distributions.base import Distribution
 from evtlearn.distributions.reduced import gumbel_isf, gumbel_sf
 from evtlearn.errors import DataError
+from evtlearn.inference.model import DerivedParameters
 from evtlearn.series.timeline import block_weights
 from evtlearn.univariate.engine.covariates import CovariateRows
 from evtlearn.univariate.engine.likelihood import XI, Points, point_scores, repeated
@@ -84,6 +85,16 @@ class MaximaModel(TailModel):
         assert self.groups is not None
         scores = point_scores(self.points, self.layout, theta)
         return self.block_totals(scores, self.groups[self.design_rows])
+
+    def interval_doubt(self, ci: str, derived: DerivedParameters, theta: Array) -> str | None:
+        """Doubt even a profile, if covariates leave under eight blocks to a parameter."""
+        thin = not self.stationary and self.nobs < 8 * self.box.free.sum()
+        if ci == "profile" and derived.variates is not None and thin and self.can_calibrate:
+            return (
+                "With covariates and so few blocks, the truth lies beyond a profile's extreme "
+                "limit over twice as often as stated. Use ci='calibrated'."
+            )
+        return super().interval_doubt(ci, derived, theta)
 
     def by_moments(self, points: Points) -> Array:
         """Match the GEV's L-moments."""
