@@ -9,7 +9,7 @@ from study import Study, interval
 import evtlearn as evt
 
 SHAPES = (-0.2, 0.05, 0.3)
-LIFE = 100  # the period of every level, unless a name says otherwise
+PERIOD = 100  # the period of every level, unless a name says otherwise
 
 
 class Record:
@@ -26,7 +26,7 @@ class Record:
         return self.fits[key]
 
 
-def level(ci, period=LIFE, **options):
+def level(ci, period=PERIOD, **options):
     def method(record):
         fit, rest = (
             record.fit(**options),
@@ -40,8 +40,8 @@ def level(ci, period=LIFE, **options):
 
 def period(ci):
     def method(record):
-        table = record.fit().return_period(record.level(LIFE), record.newdata, ci=ci)
-        return interval(table, LIFE)
+        table = record.fit().return_period(record.level(PERIOD), record.newdata, ci=ci)
+        return interval(table, PERIOD)
 
     return method
 
