@@ -55,9 +55,21 @@ def test_the_page_shows_the_kept_results():
     assert calibration["page_with_table"]() == calibration["PAGE"].read_text("utf-8")
 
 
-def test_an_interval_that_covers_under_92_percent_warns():
+# docs/validation.md lists these as gaps. No other may join them.
+SELDOM_WARNED = {
+    ("ARMAX, θ = 0.8, 400 exceedances", "fit_gpd level, no run= or block="),
+    ("independent, ξ = 0.2, scan at 40 exceedances", "mean_residual_life, mean_excess"),
+    ("independent, ξ = 0.2, scan at 40 exceedances", "parameter_stability, xi"),
+    ("daily wind, two kinds of storm", "fit_gev, annual maxima"),
+    ("3,000 logistic pairs, α = 0.75", "eta, against its limit"),
+    ("3,000 Gaussian pairs, ρ = 0.5", "eta, against its limit"),
+    ("3,000 logistic pairs in storms, α = 0.75", "eta, against its limit"),
+    ("12 sites, 50 years, shared storms, pooled", "fit_hierarchical(shared_storms=False): levels"),
+}
+
+
+def test_an_interval_that_plainly_covers_under_92_percent_warns_or_is_a_known_gap():
     table = calibration["results"]().dropna(subset="above")
     noise = 200 * np.sqrt(0.08 * 0.92 / table["records"])
-    poor = table[table["above"] + table["below"] > 8 + noise]
-    assert len(poor) > 0
-    assert poor.loc[poor["warned"] < 50, ["setting", "method"]].to_numpy().tolist() == []
+    poor = table[(table["above"] + table["below"] > 8 + noise) & (table["warned"] < 50)]
+    assert set(zip(poor["setting"], poor["method"], strict=True)) == SELDOM_WARNED

@@ -30,7 +30,7 @@ def deviance(fitter, null, alternative):
 def persistent_flow(rng):
     """Thirty years of lognormal days with a season, whose memory lasts about a month."""
     days = pd.date_range("1990", "2019-12-31")
-    season = 0.5 * np.cos(2 * np.pi * days.dayofyear / 365.25)
+    season = 0.5 * np.cos(2 * np.pi * days.day_of_year / 365.25)
     return pd.Series(np.exp(season + 0.7 * evt.simulate.gaussian_ar(days.size, 0.97, rng)), days)
 
 

@@ -20,6 +20,7 @@ from evtlearn.univariate.engine.likelihood import Points, loglik_derivatives, st
 from evtlearn.univariate.engine.status import LABELS, Status
 from evtlearn.univariate.peaks.gpd_many import fit_gpd_rows
 
+_THIN = "Where n is under about 100, the bands of the mean excess and of xi lie too low."
 _AXIS_LABELS = {"mean_excess": "mean excess", "xi": "shape ξ", "modified_scale": "σ − ξu"}
 
 
@@ -78,7 +79,7 @@ class ThresholdScan(Tabular):
         return ax
 
     def _view(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        return self._title, self.table, []
+        return self._title, self.table, [_THIN] if (self.table["n"] < 100).any() else []
 
 
 def mean_residual_life(
