@@ -98,13 +98,13 @@ def test_lmoments_fit_both_models_and_the_words_follow():
     assert found.fit.params.tolist() == pytest.approx([excess.mean() * (1 - xi), xi])
     assert found.fits["gev"].method == "pwm"
     pd.testing.assert_frame_equal(
-        found.return_levels, found.fit.return_level([2, 10, 50, 100], "parametric", rng=0)
+        found.return_levels, found.fit.return_level([2, 10, 50, 100], "calibrated", rng=0)
     )
     assert found.trend.equals(evt.analyse(RAIN, threshold=30, run=1).trend)
     document, page = found.to_dict(), found.to_html()
     assert (document["settings"]["method"], document["interval"]) == ("pwm", "calibrated")
     assert "maximise the likelihood" not in page and "95% profile" not in page
-    assert "This test uses maximum-likelihood" in page and "too short on its extreme side" in page
+    assert "This test uses maximum-likelihood" in page and "those same L-moments" in page
 
 
 @pytest.mark.parametrize(

@@ -176,6 +176,7 @@ def other_fits():
 
 
 @pytest.mark.parametrize("name", other_fits())
+@pytest.mark.filterwarnings("ignore:The extremes come in clusters")
 def test_with_plenty_of_data_every_posterior_is_near_the_fit(name):
     fit = other_fits()[name]()
     found = fit.posterior(chains=12, draws=400, warmup=100, rng=1).summary()

@@ -162,6 +162,7 @@ def test_a_years_covariate_serves_each_of_its_days():
     assert_allclose(fits[0].params, fits[1].params)
 
 
+@pytest.mark.filterwarnings("ignore:The extremes come in clusters")
 def test_the_same_instants_match_in_any_zone():
     x = WAVES[:"1995"].tz_localize("UTC")
     u = pd.Series(np.linspace(4, 5, len(x)), x.index)

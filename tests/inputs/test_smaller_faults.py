@@ -141,6 +141,7 @@ def test_dollar_signs_in_a_name_are_drawn_as_they_are(panels, draw):
         (lambda: evtlearn.exercises.chapter(4).check(1, "no"), "✗", "x Exercise"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The interval at u=0.9 leaves out")
 def test_results_print_on_a_stream_without_greek(make, greek, spelled, encoding, monkeypatch):
     result = make()
     for each, expected in (("utf-8", greek), (encoding, spelled)):
@@ -174,6 +175,7 @@ def with_peak(call):
         (9000, lambda fit, _, new: fit.return_level(100, "bootstrap", newdata=new, rng=0)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_many_rows_take_little_memory_and_get_the_same_answers(trend, posterior, count, ask):
     new = years(count)
     table, megabytes = with_peak(lambda: ask(trend, posterior, new))
@@ -182,6 +184,7 @@ def test_many_rows_take_little_memory_and_get_the_same_answers(trend, posterior,
 
 
 @pytest.mark.parametrize("verb", ["design_life_level", "design_life_risk"])
+@pytest.mark.filterwarnings("ignore:.*too short on its extreme side")
 def test_a_finely_divided_design_life_takes_little_memory(trend, verb):
     def ask(new):
         wanted = 0.1 if verb == "design_life_level" else 2.0

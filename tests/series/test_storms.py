@@ -60,5 +60,15 @@ def test_other_fits_name_only_remedies_that_they_have():
     many = evt.fit_gpd_many(rows, 8, per_year=365)
     many.return_level(10)
     with pytest.warns(evt.EVTWarning, match="clusters"):
-        many.return_level(10, ci="delta")
-    evt.fit_gpd_many(rows, 8, per_year=365, run=2).return_level(10, ci="delta")
+        many.return_level(10, ci="profile")
+    evt.fit_gpd_many(rows, 8, per_year=365, run=2).return_level(10, ci="profile")
+
+
+def test_scans_and_a_few_long_storms_warn():
+    x = np.log(evt.simulate.armax(8000, 0.85, rng=1))
+    for scan in evt.mean_residual_life, evt.parameter_stability:
+        with pytest.warns(evt.EVTWarning, match="bands are too narrow"):
+            scan(x, [2.5, 3, 3.5])
+        scan(x, [2.5, 3, 3.5], run=3)
+    with pytest.warns(evt.EVTWarning, match="A few long storms"):
+        evt.fit_gpd(x, 3, per_year=100, block=100).return_level(20)

@@ -20,6 +20,7 @@ def log_levels(found, period=PERIOD):
     return np.log(found.threshold + sigma / xi * ((period * rate) ** xi - 1))
 
 
+@pytest.mark.filterwarnings("ignore:.*peaks share the most extreme value")
 def test_the_pooled_front_range_error_is_that_of_resampling_years(real_data):
     rain, sites = real_data("front_range"), evt.datasets.sites("front_range")
     peaks = pd.concat([evt.decluster(rain[site], 0.55) for site in rain])

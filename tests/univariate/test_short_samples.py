@@ -157,7 +157,7 @@ def test_a_long_table_of_stations_takes_its_blocks_in_any_form():
         evt.fit_gev("level", data=table, block="year"),
         evt.fit_gev(table.set_index("year")["level"], block="year"),
         evt.fit_gev(table["level"], block=table["year"].astype(str).sample(frac=1, random_state=1)),
-        evt.fit_gev(table["level"], block=pd.to_datetime(years, format="%Y")),
+        evt.fit_gev(table["level"], block=pd.to_datetime(years.astype(str), format="%Y")),
     ):
         assert_allclose(fit.stderr, expected, rtol=1e-4)
     with pytest.raises(evt.DataError, match="label for each value"):
