@@ -70,6 +70,8 @@ class Model(ABC):
     pools_dependence
         Whether dependence raises the variance of all its parameters alike, so that the sandwich
         may be steadied by their mean.
+    largest_share
+        The most of the curvature that one block may hold in `leave_out_steps`.
     """
 
     title: str
@@ -79,6 +81,7 @@ class Model(ABC):
     open_edges: bool = True
     independent: bool = True
     pools_dependence: bool = False
+    largest_share: float = 0.3
 
     @property
     def can_calibrate(self) -> bool:
@@ -126,7 +129,9 @@ class Model(ABC):
         ]
         information = np.stack(slopes, axis=2)
         steps = np.zeros((len(scores), theta.size))
-        steps[:, free] = bounded_steps(scores, (information + information.mT) / 2)
+        steps[:, free] = bounded_steps(
+            scores, (information + information.mT) / 2, self.largest_share
+        )
         return steps
 
     @property

@@ -111,7 +111,7 @@ def test_leave_out_steps_match_a_refit(gappy, monkeypatch):
     # One Newton step errs by a few times the square of its length, 0.036.
     assert_allclose(steps[4], refit.theta[0] - fit._theta, atol=0.007)
     # This model's own steps do not bound a block's share of the curvature.
-    monkeypatch.setattr("evtlearn.inference.numerics.sandwich._LARGEST_SHARE", 0.999)
+    monkeypatch.setattr(Model, "largest_share", 0.999)
     general = Model.leave_out_steps(fit._model, fit._theta)
     assert_allclose((steps**2).sum(axis=0), (general**2).sum(axis=0), rtol=0.05)
 

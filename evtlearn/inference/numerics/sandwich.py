@@ -7,16 +7,14 @@ import numpy as np
 
 from evtlearn._core.arrays import Array
 
-_LARGEST_SHARE = 0.3
 
-
-def bounded_steps(scores: Array, information: Array) -> Array:
+def bounded_steps(scores: Array, information: Array, largest_share: float) -> Array:
     """Return the Newton step without each block, from the blocks' scores and information."""
     if not np.isfinite(information).all():
         return np.full(scores.shape, np.nan)
     root = _inverse_root(information.sum(axis=0))
     shares, axes = np.linalg.eigh(root.T @ information @ root)
-    along = np.einsum("bij,bi->bj", axes, scores @ root) / (1 - np.minimum(shares, _LARGEST_SHARE))
+    along = np.einsum("bij,bi->bj", axes, scores @ root) / (1 - np.minimum(shares, largest_share))
     return -np.einsum("bij,bj->bi", axes, along) @ root.T
 
 

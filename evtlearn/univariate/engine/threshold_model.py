@@ -46,6 +46,8 @@ class ThresholdModel(TailModel):
     threshold_column: str
     threshold_shift: float = 0.0
 
+    largest_share = 0.5  # with less, long storms leave the upper limits too low
+
     @property
     def index(self) -> pd.Index:
         """The label of each event."""
