@@ -19,7 +19,7 @@ def _logistic_pairs(alpha: float) -> Array:
 
 @cache
 def _sea_fit(model: str) -> evt.JointFit:
-    return evt.fit_bivariate_threshold(course_data("wave_surge"), [6.08, 0.322], model)
+    return evt.fit_bivariate_threshold(course_data("wave_surge"), [6.08, 0.322], model, block=54)
 
 
 @widget(

@@ -41,7 +41,8 @@ def trend_hunt(fig: Any, trend: float, sample: int) -> None:
     """Trends found on a simulated grid, cell by cell and with the false discovery rate held."""
     maxima, with_trend = _steady_grid(sample)
     gain = with_trend - _loglik(maxima + trend * _DECADES[:, None, None] * _BOX)
-    pvalues = np.nan_to_num(stats.chi2.sf(2 * gain, df=1), nan=1.0)
+    deviance = 2 * gain / (1 + 7 / _DECADES.size)  # Bartlett's correction
+    pvalues = np.nan_to_num(stats.chi2.sf(deviance, df=1), nan=1.0)
     adjusted = stats.false_discovery_control(pvalues, axis=None).reshape(_BOX.shape)
     real = _BOX & (trend > 0)
     rules = {"each cell at 5%": pvalues <= 0.05, "false discovery rate 5%": adjusted <= 0.05}
