@@ -170,7 +170,7 @@ EXERCISES = [
             franconia_level = there["estimate"].item()
         """,
         discussion="""
-            About 64 mm (57 to 74). Here the scale is nearly the same everywhere, and it is the
+            About 64 mm (56 to 74). Here the scale is nearly the same everywhere, and it is the
             rate that varies, threefold between gauges. Trust the interval less: the records
             cover the same 17 years, and the network is only 80 km across, so one storm often
             reaches most of it. The fit allows for that, but has only those years to measure it by.
