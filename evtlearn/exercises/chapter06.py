@@ -44,7 +44,8 @@ def _fires_a_year() -> float:
 
 def _wave_height(threshold: float = 6.0, p: float = 0.9999) -> float:
     waves = course_data("wave_surge")["wave"]
-    return evt.fit_gpd(waves, threshold).distribution().isf((1 - p) / (waves > threshold).mean())
+    tail = evt.fit_gpd(waves, threshold, block=54).distribution()
+    return tail.isf((1 - p) / (waves > threshold).mean())
 
 
 EXERCISES = [
@@ -71,7 +72,7 @@ EXERCISES = [
         """,
         discussion="""
             About 106 mm, from 152 exceedances at 3.2 a year. The profile interval runs from 81 to
-            185 mm, so its lower limit is about where the automatic choice put its estimate.
+            185 mm.
         """,
     ),
     Exercise(
@@ -170,18 +171,26 @@ EXERCISES = [
         ),
         hint="Draw `parameter_stability` and try several thresholds. Give `quantile` $1 - p$.",
         solution="""
+            import warnings
+
             waves = evt.datasets.load("wave_surge")["wave"]
-            evt.mean_residual_life(waves).plot()
-            evt.parameter_stability(waves).plot()
-            heights = {u: evt.fit_gpd(waves, u).quantile(0.9999) for u in [2, 3, 4, 5, 6, 7]}
-            print(pd.concat(heights).round(1))
+            with warnings.catch_warnings():
+                # We count observations, not storms, so we keep them all and distrust the bands.
+                warnings.filterwarnings("ignore", "The extremes come in clusters")
+                evt.mean_residual_life(waves).plot()
+                evt.parameter_stability(waves).plot()
+            tails = {u: evt.fit_gpd(waves, u, block=54) for u in [2, 3, 4, 5, 6, 7]}
+            heights = {u: tail.quantile(0.9999, ci=None) for u, tail in tails.items()}
+            print(pd.concat(heights).round(1), tails[6].quantile(0.9999).round(1), sep="\\n")
             wave_height = heights[6].loc[0.9999, "estimate"]
         """,
         discussion="""
             About 11.0 m. *The shape stays between −0.1 and −0.2, a bounded tail, for thresholds
             from 2 to 7 m, and the estimate stays between 10.9 and 11.4 m. I chose 6 m, which is
-            well inside that range and leaves 154 waves.* Its interval, 10.3 to 12.9 m, takes the
-            waves to be independent, and is too narrow if several come from one storm.
+            well inside that range and leaves 154 waves.* Several waves come from each storm, so we
+            allow for dependence within blocks of 54 rows, about the square root of their number.
+            The interval is then 10.1 to 15.9 m. Taking the waves as independent would give 10.3
+            to 12.9 m, which is far too narrow.
         """,
     ),
 ]

@@ -1,5 +1,6 @@
 """Widgets of chapter 06: thresholds."""
 
+import warnings
 from functools import cache
 from typing import Any
 
@@ -44,7 +45,10 @@ def rising_threshold(fig: Any, parent: str, one_in: int) -> None:
 
 @cache
 def _fort_collins_levels(threshold: float) -> tuple[evt.ThresholdFit, pd.DataFrame]:
-    fit = evt.fit_gpd(course_data("fort_collins"), threshold)
+    with warnings.catch_warnings():
+        # The false confidence of a low threshold is what the figure is there to show.
+        warnings.filterwarnings("ignore", "The extremes come in clusters", evt.EVTWarning)
+        fit = evt.fit_gpd(course_data("fort_collins"), threshold)
     periods = np.array([0.1, 0.3, 1, 3, 10, 30, 100, 300])
     return fit, fit.return_level([1.01 / fit.rate, *periods[periods * fit.rate > 1.1]])
 
