@@ -34,7 +34,7 @@ def warn(message: str) -> None:
         frame, depth = frame.f_back, depth + 1
     repeats = 0 if frame is None or _is_handled() else _repeats(frame, message)
     if repeats < 2:
-        more = " (Further repeats from this loop are not shown.)" * repeats
+        more = " (Any further repeats from this line are not shown.)" * repeats
         warnings.warn(message + more, EVTWarning, stacklevel=depth)
 
 

@@ -31,4 +31,4 @@ def test_only_a_burst_of_unhandled_warnings_is_cut_short():
     )
     counts = [done.stderr.count(f": {text}") for text in ("burst", "asked for", "spaced out")]
     assert (counts, done.stdout.strip()) == ([2, 9, 9], "9")
-    assert done.stderr.count("Further repeats") == 1
+    assert done.stderr.count("further repeats") == 1

@@ -52,7 +52,7 @@ def analyse(
 
     Parameters
     ----------
-    source : path, Series or table
+    source : path, Series or DataFrame
         Values that are a year or more apart, or that have no dates, are taken as maxima.
     column : str, optional
         The column to analyse, if there are several.

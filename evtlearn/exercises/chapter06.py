@@ -189,7 +189,7 @@ EXERCISES = [
             from 2 to 7 m, and the estimate stays between 10.9 and 11.4 m. I chose 6 m, which is
             well inside that range and leaves 154 waves.* Several waves come from each storm, so we
             allow for dependence within blocks of 54 rows, about the square root of their number.
-            The interval is then 10.1 to 15.9 m. Taking the waves as independent would give 10.3
+            The interval is then 10.0 to 17.8 m. Taking the waves as independent would give 10.3
             to 12.9 m, which is far too narrow.
         """,
     ),

@@ -176,7 +176,7 @@ EXERCISES = [
         """,
         discussion="""
             About 4.17 m; independence would have you build to 3.44 m. The GPD of the load alone
-            gives 4.05 m, with a 95% interval from 3.5 to 6.7 m in blocks of 54 rows. This
+            gives 4.05 m, with a 95% interval from 3.4 to 10.9 m in blocks of 54 rows. This
             *structure variable* method needs no model of dependence, so it is a valuable check. But
             it must be refitted for every design, and it cannot say what kind of sea does the harm.
         """,
