@@ -13,6 +13,10 @@ from scipy.special import bdtrc
 from evtlearn._core.arrays import Array
 from evtlearn.series.timeline import Timeline
 
+SHORT_BLOCKS = (
+    "The storms outlast the blocks, so the intervals are still too narrow. Give a block= that is "
+    "many times as long as a storm."
+)
 _SPANS = (1, 3)
 _DELAYS = (12, 24)  # whole cycles of months and of hours, and a small part of a year of days
 _HARMFUL = 0.25  # extra pairs per exceedance
@@ -39,6 +43,13 @@ def plainly_clustered(exceeds: Array, timeline: Timeline | None = None) -> bool:
         return True  # These storms outlast the delays.
     delays = (*_DELAYS, round(year)) if year and year > max(_SPANS) else _DELAYS
     return any(_more_pairs(times, span, delays) for span in _SPANS)
+
+
+def blocks_cut_storms(exceeds: Array, groups: Array, timeline: Timeline | None = None) -> bool:
+    """Say whether the exceedances plainly cluster, in storms that mostly outlast the blocks."""
+    together = exceeds[1:] & exceeds[:-1]
+    cut = np.count_nonzero(together & (np.diff(groups) != 0))
+    return cut > 0.3 * np.count_nonzero(together) and plainly_clustered(exceeds, timeline)
 
 
 def _more_pairs(times: Array, span: int, delays: tuple[int, ...]) -> bool:

@@ -112,6 +112,8 @@ class Timeline:
 
     def groups(self, block: int | str) -> Array:
         """Number the block of each row from 0: by count, calendar period or time span."""
+        if np.ndim(block):
+            raise DataError("Here block= is a count of rows, a calendar period or a span of time.")
         if isinstance(block, Integral):
             check_count("block", block)
             labels = np.arange(self.rows.size) // int(block)

@@ -272,9 +272,8 @@ def fit_bivariate_threshold(
     )
     theta, value, warned = joint.estimate(shapes.tolist(), joint.likelihood_box)
     notes = warned + missing_note(int((~complete).sum()))
-    if groups is None:
-        notes += cluster_notes(whole, complete, limits)
-    else:
+    notes += cluster_notes(whole, complete, limits, block=block)
+    if groups is not None:
         notes.append(f"Standard errors allow for dependence within {groups.max() + 1} blocks.")
     return JointFit(joint, np.append(theta, [0, 0]), value, "mle", tuple(notes), not warned)
 

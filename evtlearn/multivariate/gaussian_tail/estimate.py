@@ -119,7 +119,7 @@ def fit_gaussian_tail(
     warned += [NONREGULAR_NOTE] * bool(model.margins(theta)[1].min() <= -0.5)
     for note in warned:
         warn(note)
-    storms = cluster_notes(whole, held > 1, limits) if block is None else []
+    storms = cluster_notes(whole, held > 1, limits, block=block)
     notes = (*warned, *storms, *_data_notes(held, model))
     return GaussianTailFit(model, theta, model.loglik_in_units(theta), "mle", notes, not warned)
 

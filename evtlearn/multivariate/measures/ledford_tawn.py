@@ -194,6 +194,7 @@ def _estimate(
     sample = paired_sample(x, y, lower, block)
     result = estimate_measure("η", statistic, sample, u, level, n_boot, rng, progress)
     table, ranks = result.table, sample.uniform()
+    _warn_of_coarse_values(ranks, table.index.to_numpy())
     tails = statistics.minimum_tails(ranks, np.ones(ranks.shape[1]), table.index.to_numpy())
     table["count"] = [tail.size for tail in tails]
     if method == "gpd" and any(np.unique(tail).size < tail.size / 4 for tail in tails):
@@ -207,6 +208,20 @@ def _estimate(
                 "it is too sure. Use method='hill', which resamples blocks."
             )
     return result, ranks
+
+
+def _warn_of_coarse_values(ranks: Array, levels: Array) -> None:
+    """Ties at the threshold raise Hill's estimate by about half their share of the tail."""
+    smaller = np.sort(ranks.min(axis=0))
+    counts = np.maximum(((1 - levels) * smaller.size).astype(int), 1)
+    edges = smaller[-counts]
+    tied = np.searchsorted(smaller, edges, "right") - np.searchsorted(smaller, edges, "left")
+    if (coarse := tied > np.maximum(0.15 * counts, 2 * np.sqrt(counts))).mean() > 0.5:
+        warn(
+            f"The values are coarsely rounded: {tied[coarse][0]} rows tie at the threshold of "
+            f"u={levels[coarse][0]:g}, which biases η. Add uniform noise, as wide as a step of "
+            "the rounding, to each value."
+        )
 
 
 def _shortfall(ranks: Array, row: pd.Series, method: str) -> float:

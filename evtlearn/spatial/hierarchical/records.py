@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from evtlearn._core.arrays import Array
-from evtlearn.errors import DataError
+from evtlearn.errors import DataError, warn
 from evtlearn.inputs.labels import labels_of
 from evtlearn.inputs.tables import each_column
 from evtlearn.series.exceedances import exceedances_of
 from evtlearn.series.timeline import timeline_of
 from evtlearn.univariate.engine import status
+from evtlearn.univariate.engine.resolution import misleading_step
 
 _FEWEST_YEARS = 12  # with fewer, each year is cut into parts
 _WANTED_FREEDOM = 20
@@ -39,6 +40,12 @@ def site_excesses(
     status.require_enough(pooled.size, 2, "excesses", "Use a less extreme threshold.")
     if np.ptp(pooled) == 0:
         raise status.constant_data("excesses")
+    if (step := misleading_step(pooled, 0.0)) is not None:
+        warn(
+            f"The values are rounded to steps of {step:g}, which biases the shape and the rare "
+            "levels. Put the threshold midway between two steps; or add uniform noise, as wide as "
+            "a step, to each value."
+        )
     return excesses, rows
 
 

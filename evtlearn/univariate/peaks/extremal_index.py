@@ -208,6 +208,16 @@ def _check_waits(data: Exceedances, method: str) -> None:
             f"{share:.0%} of the values pass the threshold, so θ describes their bulk. Use a more "
             f"extreme one, or lower={data.sign > 0} for the other tail."
         )
+    rows = np.flatnonzero(data.exceeds)
+    if (
+        method == "intervals"
+        and rows.size >= _FEWEST
+        and np.ptp(rows) < min(3 * rows.size, position.size / 10)
+    ):
+        warn(
+            "The exceedances all lie in one storm, so there is no wait between storms, and this "
+            "estimate means nothing. Use a longer record or a less extreme threshold."
+        )
     scattered = np.mean(np.diff(position) > 1) > 0.02 and position.size < np.ptp(position) / 4
     if method == "intervals" and (scattered or data.exceeds.all()):
         warn(

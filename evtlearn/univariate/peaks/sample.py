@@ -13,6 +13,7 @@ from evtlearn.inference.formulas.design import Design
 from evtlearn.inputs.observations import column_of
 from evtlearn.inputs.tables import with_covariates
 from evtlearn.series.exceedances import Exceedances, exceedances_of
+from evtlearn.series.storms import SHORT_BLOCKS, blocks_cut_storms
 from evtlearn.univariate.engine import cautions, status
 from evtlearn.univariate.engine.designs import count_free, uses_covariates
 from evtlearn.univariate.engine.threshold_model import ThresholdModel
@@ -115,10 +116,16 @@ def threshold_sample(
         found = cautions.of_clusters(
             _upper_part(record) if whole_range else record, not whole_range
         )
+    groups = None if block is None else record.timeline.groups(block)
+    if (
+        run is None
+        and groups is not None
+        and blocks_cut_storms(record.exceeds, groups, record.timeline)
+    ):
+        found.append(SHORT_BLOCKS)
     doubts = tuple(status.warned(*found))
     events = record.peaks(run)
     covariates = None if covariates is None else covariates.iloc[record.timeline.rows]
-    groups = None if block is None else record.timeline.groups(block)
     return ThresholdSample(record, events, covariates, groups, column, doubts)
 
 

@@ -137,7 +137,7 @@ def average_thresholds(
             "The extreme values take fewer than three different sizes, so they show no tail. "
             "Check the data for a cap or heavy rounding."
         )
-    if belief.text != flat.text and (dispute := belief.dispute(np.ravel(unaided))):
+    if belief.text != flat.text and (dispute := belief.dispute(np.array(unaided))):
         notes += warned(dispute)
     notes += warned(*cautions.of_a_cap(lowest.x[lowest.peaks(lowest.run)], lowest.sign))
     table = pd.DataFrame.from_dict(rows, "index", columns=["n", "rate", "sigma", "xi"])

@@ -18,6 +18,7 @@ _SHAPES = np.linspace(-1, 5, 6001)[1:]
 _NARROW = 0.8  # the span of a normal prior whose deviation is 0.08
 # A prior that is too light makes levels too low, so less evidence is asked on that side.
 _TOO_LIGHT, _TOO_HEAVY = 0.075, 0.025
+_PLAIN = 0.02
 OTHER_PRIOR = "Compare with prior='flat', or give a prior that suits such data."
 
 
@@ -51,15 +52,17 @@ class ShapePrior:
         return _SHAPES[density > density.max() - 60][[0, -1]] + [-step, step]
 
     def dispute(self, shapes: Array) -> str | None:
-        """Judge the prior by draws of ξ from the data alone.
+        """Judge the prior by draws of ξ from the data alone, a row a threshold.
 
         The measure is the chance that a shape from the prior exceeds one of those: the prior
         predictive check of Box (1980), *J. R. Statist. Soc. A* 143, 383–430.
         """
         density = self.log_density(_SHAPES)
         total = np.cumsum(np.exp(density - density.max()))
-        heavier = 1 - np.interp(shapes, _SHAPES, total / total[-1]).mean()
-        if _TOO_LIGHT < heavier < 1 - _TOO_HEAVY:
+        each = 1 - np.interp(shapes, _SHAPES, total / total[-1]).mean(axis=1)
+        # The highest thresholds allow almost any shape, and would hide what most of them say.
+        heavier, plain = each.mean(), not _PLAIN < np.median(each) < 1 - _PLAIN
+        if _TOO_LIGHT < heavier < 1 - _TOO_HEAVY and not plain:
             return None
         tail, levels = ("heavier", "mild") if heavier < 0.5 else ("lighter", "extreme")
         return (
@@ -86,4 +89,6 @@ def shape_prior(prior: Any) -> ShapePrior:
             "Only xi takes a prior here, since sigma changes with the threshold. Give a "
             "distribution such as scipy.stats.norm(0, 0.2), or {'xi': its log density}."
         )
+    if np.ndim(prior.logpdf(0.0)):
+        raise DataError("The prior must be one distribution, but its parameters are arrays.")
     return ShapePrior(prior_text(prior), prior.logpdf)
