@@ -39,7 +39,7 @@ def test_a_narrow_prior_far_from_the_data():
         np.random.default_rng(1).exponential(10, 10_950), pd.date_range("1980", periods=10_950)
     )
     with pytest.warns(evt.EVTWarning, match="a lighter tail than the prior"):
-        evt.average_thresholds(x, prior=stats.norm(0.5, 0.01))
+        evt.average_thresholds(x, prior=stats.norm(0.7, 0.01))
     with pytest.raises(evt.DataError, match="one distribution"):
         evt.average_thresholds(x, prior=stats.norm([0, 1], 1))
 

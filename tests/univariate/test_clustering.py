@@ -45,6 +45,7 @@ def test_known_indices_are_recovered_and_covered(simulate, a, theta, method):
 @pytest.mark.parametrize(
     ("theta", "size", "quantile"), [(0.2, 2000, 0.99), (0.5, 5000, 0.9), (1, 2000, 0.9)]
 )
+@pytest.mark.filterwarnings("ignore:The exceedances all lie in one storm")
 def test_the_index_is_covered_with_few_clusters_and_at_low_thresholds(
     theta, size, quantile, method
 ):
