@@ -67,6 +67,7 @@ def test_undated_storms_are_resampled_in_blocks():
         evt.eta(SEA, method="likelihood")
 
 
+@pytest.mark.filterwarnings("ignore:The values are coarsely rounded")
 def test_a_gpd_on_coarse_values_warns():
     with pytest.warns(evt.EVTWarning, match="tied"):
         coarse = np.round(3 * gaussian(0.7, 5000, np.random.default_rng(1)))
