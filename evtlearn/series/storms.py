@@ -49,7 +49,7 @@ def blocks_cut_storms(exceeds: Array, groups: Array, timeline: Timeline | None =
     """Say whether the exceedances plainly cluster, in storms that mostly outlast the blocks."""
     together = exceeds[1:] & exceeds[:-1]
     cut = np.count_nonzero(together & (np.diff(groups) != 0))
-    return cut > 0.3 * np.count_nonzero(together) and plainly_clustered(exceeds, timeline)
+    return bool(cut > 0.3 * np.count_nonzero(together)) and plainly_clustered(exceeds, timeline)
 
 
 def _more_pairs(times: Array, span: int, delays: tuple[int, ...]) -> bool:
