@@ -1,4 +1,7 @@
-"""The likelihood of the r largest values in each block. With r = 1 it is the GEV's."""
+"""The likelihood of the r largest values in each block. With r = 1 it is the GEV's.
+
+This is the fast form. The textbook formulas are in `gev.py` and `rlargest.py`.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

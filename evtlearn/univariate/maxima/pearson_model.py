@@ -1,4 +1,7 @@
-"""The Pearson III likelihood of block extremes, or of their logarithms."""
+"""The Pearson III likelihood of block extremes, or of their logarithms.
+
+This is the fast form. The textbook formulas are in `pearson.py`.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,7 @@
-"""The extended GPD likelihood of positive amounts, with the smallest of them censored."""
+"""The extended GPD likelihood of positive amounts, with the smallest of them censored.
+
+This is the fast form. The textbook formulas are in `extended_gpd.py`.
+"""
 
 from collections.abc import Hashable
 from dataclasses import dataclass

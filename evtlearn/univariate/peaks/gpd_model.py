@@ -1,4 +1,7 @@
-"""The GPD likelihood of excesses over a threshold, and the Poisson likelihood of their number."""
+"""The GPD likelihood of excesses over a threshold, and the Poisson likelihood of their number.
+
+This is the fast form. The textbook formulas are in `gpd.py`.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,7 @@
-"""The Poisson process of exceedances, in the parameters of the annual maximum."""
+"""The Poisson process of exceedances, in the parameters of the annual maximum.
+
+This is the fast form. The textbook formulas are in `point_process.py`.
+"""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
